@@ -1,0 +1,1 @@
+"""Running the notebooks and publishing their results, for `make` and `rqlib reproduce` alike."""

@@ -1,0 +1,80 @@
+"""How a notebook shows what it found and, under `make all`, hands it over."""
+
+import base64
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from rqlib.display.style import render
+from rqlib.files.atomic import write_whole
+from rqlib.paper.claim import Claim
+
+CLAIMS_PART = "claims.csv"
+
+
+@dataclass(frozen=True)
+class Shown:
+    """Something for Jupyter to display. Its plain text is complete, because that is what nbval compares."""
+
+    text: str
+    kind: str
+    content: str
+
+    def __repr__(self) -> str:
+        return self.text
+
+    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
+        return {self.kind: self.content}
+
+
+def say(markdown: str) -> Shown:
+    """A sentence with computed numbers in it."""
+    return Shown(markdown, "text/markdown", markdown)
+
+
+def show_table(table: pd.DataFrame, *, index: bool = True) -> Shown:
+    """A table with every row and column, and any markup in its cells shown as the text it is."""
+    with pd.option_context("display.max_colwidth", None):
+        html = table.to_html(index=index, border=0, na_rep="", classes="mathjax_ignore tex2jax_ignore")
+        return Shown(table.to_string(index=index, na_rep=""), "text/html", html)
+
+
+def show_figure(figure: Figure, description: str) -> Shown:
+    """A figure; `description` says what it shows, for readers who get no picture."""
+    return Shown(description, "image/png", base64.b64encode(render(figure, "png", dpi=100)).decode())
+
+
+class Outputs:
+    """Shows figures and claims, and saves them too if given a folder.
+
+    Only the notebook runner gives one, so a notebook run in JupyterLab or by nbval writes nothing.
+    """
+
+    def __init__(self, folder: str = "") -> None:
+        self._folder = Path(folder) if folder else None
+        self._claims: list[Claim] = []
+
+    def figure(self, figure: Figure, name: str, description: str) -> Shown:
+        """Show a figure, and save it as figures/NAME.png and .pdf."""
+        if self._folder:
+            for kind in ("png", "pdf"):
+                write_whole(self._folder / "figures" / f"{name}.{kind}", render(figure, kind))
+        return show_figure(figure, description)
+
+    def save(self, name: str, content: pd.DataFrame | str) -> None:
+        """Save a table as CSV, or text as it is, as data/results/NAME."""
+        if self._folder:
+            text = content if isinstance(content, str) else content.to_csv(index=False, lineterminator="\n")
+            write_whole(self._folder / "data" / "results" / name, text)
+
+    def claims(self, claims: Sequence[Claim]) -> Shown:
+        """Show claims with their verdicts, and add them to the ledger."""
+        self._claims += claims
+        if self._folder:
+            part = pd.DataFrame(map(asdict, self._claims))
+            write_whole(self._folder / CLAIMS_PART, part.to_csv(index=False, lineterminator="\n"))
+        table = pd.DataFrame(map(asdict, claims))
+        return show_table(table[["id", "printed", "ours", "tolerance", "verdict"]], index=False)

@@ -1,0 +1,9 @@
+"""Where the notebooks and their input data are: beside the package in a checkout, inside it in a wheel."""
+
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parents[1]
+ROOT = PACKAGE / "bundled" if (PACKAGE / "bundled").is_dir() else PACKAGE.parent
+NOTEBOOKS = ROOT / "notebooks"
+PAPER_DATA = ROOT / "data" / "paper"
+EXAMPLES = ROOT / "data" / "examples"

@@ -1,0 +1,1 @@
+"""Heuristics, exact cost and simulation. Numbers in, numbers out: no files, printing or plots."""

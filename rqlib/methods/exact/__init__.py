@@ -1,0 +1,1 @@
+"""Long-run cost without sampling, where at most one lot is under way."""

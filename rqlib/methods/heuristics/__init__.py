@@ -1,0 +1,1 @@
+"""Policies from formulas: the paper's heuristic and its gamma correction."""

@@ -1,0 +1,37 @@
+"""One way in to both heuristics."""
+
+from dataclasses import replace
+
+from rqlib.methods.heuristics.paper import paper_heuristic
+from rqlib.methods.stall import stall_note, stalls, warn_of_stall
+from rqlib.model import checks
+from rqlib.model.result import Solution
+from rqlib.model.scenario import Scenario
+
+HEURISTICS = ("paper", "gamma")
+
+
+def solve(scenario: Scenario, heuristic: str = "paper") -> Solution:
+    """A heuristic's policy: "paper" solves Equations (3) and (4), "gamma" is our correction of them.
+
+    Raises `InputError` where the heuristic gives Q <= 0, and warns if its policy stalls.
+
+    >>> from rqlib.paper.study import paper_scenario
+    >>> print(solve(paper_scenario()).policy)
+    Q = 14,934, r = 9,647
+    """
+    solution = heuristic_solution(scenario, checks.choice("heuristic", heuristic, HEURISTICS))
+    if stalls(scenario, solution.policy):
+        warn_of_stall(solution.policy)
+        return replace(solution, notes=(*solution.notes, stall_note(solution.policy)))
+    return solution
+
+
+def heuristic_solution(scenario: Scenario, heuristic: str) -> Solution:
+    """As `solve`, without looking for a stall."""
+    scenario.require_holding_cost()
+    if heuristic == "paper":
+        return paper_heuristic(scenario)
+    from rqlib.methods.heuristics.gamma import gamma_heuristic
+
+    return gamma_heuristic(scenario)

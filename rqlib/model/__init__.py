@@ -1,0 +1,1 @@
+"""Plain typed data: scenarios, policies and results. Imports nothing else from rqlib."""

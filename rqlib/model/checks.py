@@ -1,0 +1,59 @@
+"""Checks on single values, with messages that name the field."""
+
+import difflib
+import math
+from collections.abc import Collection, Iterable
+from numbers import Real
+
+from rqlib.model.errors import InputError
+
+# Products of a few such numbers, and third moments, stay far inside floating point.
+SMALLEST, LARGEST = 1e-18, 1e18
+
+
+def number(name: str, value: object, *, positive: bool = False) -> float:
+    """`value` as a float, if it is a finite number that is not negative (nor 0, if `positive`)."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        hint = " (write it without quotes)" if isinstance(value, str) else ""
+        raise InputError(f"{name} must be a number, not {value!r}{hint}")
+    if not isinstance(value, int) and not math.isfinite(value):
+        raise InputError(f"{name} must be a finite number, not {value}")
+    if value < 0 or (positive and value == 0):
+        raise InputError(f"{name} must be {'above 0' if positive else '0 or more'}, not {value}")
+    if value != 0 and (value < SMALLEST or not value <= LARGEST):
+        raise InputError(f"{name} must lie between {SMALLEST:g} and {LARGEST:g}; use another unit")
+    return float(value)
+
+
+def whole_number(name: str, value: object, *, least: int = 0) -> int:
+    """`value` as an int, if it is a whole number no smaller than `least`."""
+    checked = number(name, value)
+    if not checked.is_integer() or checked < least:
+        raise InputError(f"{name} must be a whole number, {least} or more, not {value}")
+    return value if isinstance(value, int) else int(checked)
+
+
+def suggestion(word: str, choices: Collection[str]) -> str:
+    """The end of a message about an unknown `word`: the nearest choice, or all of them."""
+    near = difflib.get_close_matches(word.lower(), list(choices), n=1)
+    return f"did you mean {near[0]}?" if near else f"choose from {', '.join(choices)}"
+
+
+def choice(name: str, value: object, choices: Collection[str]) -> str:
+    """The one of `choices` that `value` spells, in any letter case."""
+    word = str(value).strip().lower()
+    if word not in choices:
+        raise InputError(f"unknown {name} {value!r}; {suggestion(word, choices)}")
+    return word
+
+
+def field_names(given: Iterable[str], required: Collection[str], optional: Collection[str] = ()) -> None:
+    """Refuse a field that is not known, and then one that is missing."""
+    given = list(given)
+    known = [*required, *optional]
+    for name in given:
+        if name not in known:
+            raise InputError(f"unknown field {name!r}; {suggestion(name, known)}")
+    for name in required:
+        if name not in given:
+            raise InputError(f"{name} is missing; add it")

@@ -1,0 +1,98 @@
+"""What the methods answer."""
+
+from dataclasses import asdict, dataclass
+from typing import Any, Protocol
+
+from rqlib.model.policy import Policy
+from rqlib.model.scenario import Scenario
+
+
+class Progress(Protocol):
+    """Told now and then what share of a long piece of work is done, from 0 to 1."""
+
+    def __call__(self, share: float, /) -> object: ...
+
+
+def no_progress(share: float, /) -> None:
+    """The `Progress` that nobody watches."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Answer:
+    """A policy and what is known about it. Q = 0 stands for keeping no stock at all."""
+
+    Q: float
+    r: float
+
+    @property
+    def policy(self) -> Policy:
+        return Policy(self.Q, self.r)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields as plain data, as `--json` prints them."""
+        return asdict(self, dict_factory=_plain)
+
+
+def _plain(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    def plain(name: str, value: Any) -> Any:
+        if name in ("Q", "r") and value is not None and float(value).is_integer():
+            return int(value)
+        return list(value) if isinstance(value, tuple) else value
+
+    return {name: plain(name, value) for name, value in pairs}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solution(Answer):
+    """A heuristic's policy. `model_cost` is what its own formula predicts per day, not the true cost."""
+
+    heuristic: str
+    model_cost: float
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(Answer):
+    """A policy's cost per day, which is `ordering + holding + shortage`.
+
+    `method` is "exact" or "simulation", and `error` is accordingly the exact method's error estimate or
+    the 95% half-width. By customer type, `fill_rates` is the share of orders served and
+    `unit_fill_rates` the share of units.
+    """
+
+    method: str
+    cost: float
+    error: float
+    ordering: float
+    holding: float
+    shortage: float
+    fill_rates: dict[str, float]
+    unit_fill_rates: dict[str, float]
+    replications: int = 0
+    stalls: bool = False
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Optimum(Result):
+    """The cheapest policy, and the true cost of each heuristic's (None where it gives no policy)."""
+
+    heuristics: dict[str, Result | None]
+
+
+def no_stock_result(scenario: Scenario, *, Q: float = 0.0, r: float = 0.0) -> Result:
+    """The long run with an empty shelf: every order is lost."""
+    nothing = {customer.name: 0.0 for customer in scenario.customers}
+    cost = scenario.no_stock_cost
+    return Result(
+        Q=Q,
+        r=r,
+        method="exact",
+        cost=cost,
+        error=0.0,
+        ordering=0.0,
+        holding=0.0,
+        shortage=cost,
+        fill_rates=nothing,
+        unit_fill_rates=dict(nothing),
+    )

@@ -1,0 +1,184 @@
+"""Order-size distributions, described by their moments and partial moments."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from dataclasses import MISSING, dataclass, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from rqlib.model import checks
+from rqlib.model.arrays import Floats
+from rqlib.model.errors import InputError
+
+
+class OrderSize(ABC):
+    """The distribution of S, the number of units in one customer's order."""
+
+    @abstractmethod
+    def moment(self, k: int) -> float:
+        """E[S^k]."""
+
+    @abstractmethod
+    def partial_moment(self, k: int, x: Floats) -> Floats:
+        """E[S^k; S <= x] for x >= 0. With k = 0 it is the chance that stock x covers the order."""
+
+    def leftover(self, x: Floats) -> Floats:
+        """E[x - S; S <= x] for x >= 0: the integral of the distribution function up to x."""
+        return x * self.partial_moment(0, x) - self.partial_moment(1, x)
+
+
+@dataclass(frozen=True)
+class Exponential(OrderSize):
+    mean: float
+
+    def __post_init__(self) -> None:
+        checks.number("mean", self.mean, positive=True)
+
+    def moment(self, k: int) -> float:
+        return math.factorial(k) * float(self.mean) ** k
+
+    def partial_moment(self, k: int, x: Floats) -> Floats:
+        from scipy.special import gammainc
+
+        return self.moment(k) * gammainc(1 + k, x / self.mean)
+
+    def leftover(self, x: Floats) -> Floats:
+        return x + self.mean * np.expm1(x / -self.mean)
+
+
+@dataclass(frozen=True)
+class _MeanAndSd(OrderSize):
+    mean: float
+    sd: float
+
+    def __post_init__(self) -> None:
+        ratio = checks.number("sd", self.sd) / checks.number("mean", self.mean, positive=True)
+        if ratio < 1e-4:
+            raise InputError("sd must be at least 0.0001 times the mean; for less, use a constant size")
+        if ratio > 100:
+            raise InputError("sd must be at most 100 times the mean")
+
+
+@dataclass(frozen=True)
+class Gamma(_MeanAndSd):
+    @property
+    def shape(self) -> float:
+        return (self.mean / self.sd) ** 2
+
+    @property
+    def scale(self) -> float:
+        return self.mean / self.shape
+
+    def moment(self, k: int) -> float:
+        return math.prod((self.shape + i) * self.scale for i in range(k))
+
+    def partial_moment(self, k: int, x: Floats) -> Floats:
+        from scipy.special import gammainc
+
+        return self.moment(k) * gammainc(self.shape + k, x / self.scale)
+
+
+@dataclass(frozen=True)
+class Lognormal(_MeanAndSd):
+    """`mean` and `sd` are those of the size itself, not of its logarithm."""
+
+    @property
+    def log_sd(self) -> float:
+        return math.sqrt(math.log1p((self.sd / self.mean) ** 2))
+
+    @property
+    def median(self) -> float:
+        return self.mean * math.exp(-(self.log_sd**2) / 2)
+
+    def moment(self, k: int) -> float:
+        return self.median**k * math.exp((k * self.log_sd) ** 2 / 2)
+
+    def partial_moment(self, k: int, x: Floats) -> Floats:
+        from scipy.special import ndtr
+
+        with np.errstate(divide="ignore"):
+            return self.moment(k) * ndtr(np.log(x / self.median) / self.log_sd - k * self.log_sd)
+
+
+class Discrete(OrderSize):
+    """Sizes that take one of a list of values."""
+
+    @property
+    @abstractmethod
+    def table(self) -> tuple[Floats, Floats]:
+        """The distinct sizes that occur, ascending, and the chance of each."""
+
+    def moment(self, k: int) -> float:
+        sizes, chances = self.table
+        return float(np.sum(chances * sizes**k))
+
+    def partial_moment(self, k: int, x: Floats) -> Floats:
+        sizes, chances = self.table
+        return np.append(0.0, np.cumsum(chances * sizes**k))[np.searchsorted(sizes, x, side="right")]
+
+
+@dataclass(frozen=True)
+class Constant(Discrete):
+    value: float
+
+    def __post_init__(self) -> None:
+        checks.number("value", self.value, positive=True)
+
+    @property
+    def table(self) -> tuple[Floats, Floats]:
+        return np.array([float(self.value)]), np.ones(1)
+
+
+@dataclass(frozen=True)
+class Empirical(Discrete):
+    values: tuple[float, ...]
+    weights: tuple[float, ...] | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "values", _numbers("values", self.values, positive=True))
+        if self.weights is not None:
+            weights = _numbers("weights", self.weights, positive=False)
+            if len(weights) != len(self.values):
+                raise InputError(f"weights has {len(weights)} entries; it needs one for each of the values")
+            if not any(weights):
+                raise InputError("weights are all 0; at least one must be above 0")
+            object.__setattr__(self, "weights", weights)
+
+    @cached_property
+    def table(self) -> tuple[Floats, Floats]:
+        sizes, index = np.unique(self.values, return_inverse=True)
+        totals = np.bincount(index, self.weights)
+        return sizes[totals > 0], totals[totals > 0] / totals.sum()
+
+
+def _numbers(name: str, values: object, *, positive: bool) -> tuple[float, ...]:
+    if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
+        raise InputError(f"{name} must be a list of numbers, such as [1, 2, 5], not {values!r}")
+    checked = tuple(checks.number(f"each of {name}", value, positive=positive) for value in values)
+    if not checked:
+        raise InputError(f"{name} is empty; list at least one number")
+    return checked
+
+
+_DISTRIBUTIONS: dict[str, Any] = {
+    kind.__name__.lower(): kind for kind in (Exponential, Gamma, Lognormal, Constant, Empirical)
+}
+
+
+def order_size(distribution: str, **parameters: Any) -> OrderSize:
+    """An order-size distribution, named and parameterised as in a scenario file.
+
+    `exponential` takes mean; `gamma` and `lognormal` take mean and sd; `constant` takes value;
+    `empirical` takes values and, if they are not equally likely, weights.
+
+    >>> order_size("gamma", mean=700, sd=350)
+    Gamma(mean=700, sd=350)
+    """
+    kind = _DISTRIBUTIONS[checks.choice("distribution", distribution, _DISTRIBUTIONS)]
+    required = [field.name for field in fields(kind) if field.default is MISSING]
+    optional = [field.name for field in fields(kind) if field.default is not MISSING]
+    checks.field_names(parameters, required, optional)
+    return kind(**parameters)

@@ -1,0 +1,1 @@
+"""The cheapest policy over the whole (Q, r) plane."""

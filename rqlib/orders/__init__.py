@@ -1,0 +1,1 @@
+"""From an order log to a policy per item."""

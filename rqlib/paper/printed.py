@@ -1,0 +1,10 @@
+"""The results that the paper prints. Only code that compares may import this module."""
+
+import tomllib
+from typing import Any
+
+from rqlib.files.locations import PAPER_DATA
+
+
+def printed() -> dict[str, Any]:
+    return tomllib.loads((PAPER_DATA / "printed.toml").read_text(encoding="utf-8"))
