@@ -1,0 +1,111 @@
+"""Cells and columns, whatever kind of file they came from, and the rules for matching their text."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from functools import lru_cache
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+# An empty cell is "". Only workbooks and data frames hold anything but text.
+Cell = str | int | float | datetime | time
+# Rows that are not empty, each with the number that an editor or a spreadsheet shows beside it.
+Row = tuple[int, Sequence[Any]]
+Rows = Iterator[Row]
+Mask = NDArray[np.bool_]
+
+_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+# ="00123" and '00123 are how exports keep a spreadsheet from taking text for a number or a formula.
+_GUARDED = re.compile(r"""="([^"]*)"|'([-+=@\d][^']*)""")
+
+
+@dataclass(frozen=True)
+class Column:
+    """Row i holds `values[codes[i]]`, so that each distinct cell is parsed once."""
+
+    name: str
+    values: list[Cell]
+    codes: NDArray[np.integer]
+    row_numbers: NDArray[np.integer]
+
+    def spread(self, per_value: Sequence[Any], dtype: DTypeLike) -> NDArray[Any]:
+        """One entry per row, from one per distinct value."""
+        return np.array(per_value, dtype=dtype)[self.codes]
+
+    def where(self, test: Callable[[Cell], object]) -> Mask:
+        """The rows whose cell passes `test`."""
+        return self.spread([bool(test(value)) for value in self.values], bool)
+
+    def blank(self) -> Mask:
+        """The rows whose cell is empty."""
+        return self.where(lambda value: value == "")
+
+    def cell(self, position: int) -> Cell:
+        """The cell of the row at `position`, counted from 0."""
+        return self.values[self.codes[position]]
+
+    def place(self, position: int) -> str:
+        """Where that cell is, for a message."""
+        return f"row {self.row_numbers[position]}, column {quoted(self.name)}"
+
+    def first(self, rows: Mask) -> str:
+        """Where the first of `rows` is and what it holds, for a message."""
+        position = int(rows.argmax())
+        return f"{quoted(self.cell(position))} in {self.place(position)}"
+
+
+def as_cell(value: object) -> Cell:
+    """A value of a file or a data frame as one of the few types that the parsers know."""
+    if isinstance(value, str):
+        trimmed = (value if value.isascii() else _INVISIBLE.sub("", value)).strip()
+        guarded = trimmed.startswith(("=", "'")) and _GUARDED.fullmatch(trimmed)
+        return (guarded[1] or guarded[2] or "").strip() if guarded else trimmed
+    if isinstance(value, datetime):
+        return datetime.combine(value.date(), value.time())
+    if isinstance(value, date):
+        return datetime.combine(value, time())
+    if isinstance(value, time):
+        return value
+    if isinstance(value, timedelta) and value.days == 0:
+        return (datetime.min + timedelta(seconds=value.total_seconds())).time()
+    if isinstance(value, Real | Decimal) and not isinstance(value, bool):
+        return int(value) if isinstance(value, Integral) else float(value)
+    return "" if value is None else str(value)
+
+
+def as_text(value: object) -> str:
+    """What a person sees in the cell, on one line: 22423 rather than 22423.0."""
+    cell = as_cell(value)
+    if isinstance(cell, float) and cell.is_integer():
+        cell = int(cell)
+    return " ".join(unicodedata.normalize("NFC", str(cell)).split())
+
+
+def quoted(value: object) -> str:
+    """A cell for a message, cut short if it is long."""
+    text = as_text(value)
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def listed(values: Sequence[object]) -> str:
+    """The first dozen cells that are not empty, for a message."""
+    filled = [value for value in values if as_cell(value) != ""]
+    return ", ".join(map(quoted, filled[:12])) + (", ..." if len(filled) > 12 else "")
+
+
+def name_key(text: str) -> str:
+    """What spellings of one item or customer type share: no padding, letter case or Unicode variants."""
+    folded = unicodedata.normalize("NFKC", as_text(text)).casefold()
+    return " ".join(unicodedata.normalize("NFKC", folded).split())
+
+
+@lru_cache(maxsize=4096)
+def word_key(text: str) -> str:
+    """What spellings of one column or month name share: their letters and digits, without accents."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))

@@ -1,0 +1,73 @@
+"""The rows of a CSV or similar text file."""
+
+import codecs
+import csv
+import re
+from collections.abc import Iterator
+
+from rqlib.files.text import decode
+from rqlib.model.errors import InputError
+from rqlib.orders.reading.cells import Rows
+
+DELIMITERS = ",;\t|"
+
+_MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+_LINE = re.compile(r"[^\n]*\n|[^\n]+")
+_DECLARED = re.compile(r'"?sep=([^\w\n"])', re.IGNORECASE)
+
+
+def text_of(content: bytes, encoding: str | None) -> tuple[str, bool]:
+    """The file's text, and whether its code page is a guess. A byte-order mark outranks `encoding`."""
+    if content.startswith(_MARKS):
+        return decode(content), False
+    text = decode(content, encoding)
+    if encoding is None and not text.isascii() and b"\0" not in content:
+        try:
+            content.decode("utf-8")
+        except UnicodeError:
+            return text, True
+    return text, False
+
+
+def delimiters(text: str) -> str:
+    """The delimiters worth trying, led by that of Excel's `sep=;` line if there is one."""
+    declared = _DECLARED.match(text)
+    return (declared[1] if declared else "") + DELIMITERS
+
+
+def text_rows(text: str, delimiter: str) -> Rows:
+    """The rows that are not empty, numbered by the line on which they start."""
+    lines: list[str] = []
+
+    def remembered() -> Iterator[str]:
+        for line in _LINE.finditer(text):
+            lines.append(line[0])
+            yield line[0]
+
+    number, width = 1, 0
+    try:
+        for cells in csv.reader(remembered(), delimiter=delimiter, skipinitialspace=True):
+            if len(lines) > 1 and _are_rows(lines, delimiter, width):
+                raise _open_quote(number)
+            if "".join(cells).strip():
+                width = len(cells)
+                yield number, cells
+            number += len(lines)
+            lines.clear()
+    except csv.Error:
+        if len(lines) > 1:
+            raise _open_quote(number) from None
+        raise InputError(f"row {number} is too long for a row of a table; save the file as CSV") from None
+
+
+def _are_rows(lines: list[str], delimiter: str, width: int) -> bool:
+    """Whether lines joined by quotes are rows of their own, rather than one cell with line breaks."""
+    full = [line for line in lines if line.count(delimiter) >= width - 1 and re.search(r"\d", line)]
+    return width > 1 and len(full) > 1
+
+
+def _open_quote(number: int) -> InputError:
+    return InputError(
+        f'row {number} opens a quote (") and does not close it, which would swallow the rows below; '
+        "close or remove the quote"
+    )

@@ -1,0 +1,67 @@
+"""Finding the header among a file's first rows, under whatever title stands above it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import chain, islice
+from typing import Protocol
+
+from rqlib.model.errors import InputError
+from rqlib.orders.reading.cells import Row, Rows, as_text
+
+HEADER_WITHIN_ROWS = 100
+_SAMPLE_ROWS = 200
+
+
+class Layout(Protocol):
+    """The columns that one kind of file has."""
+
+    def fit(self, names: Sequence[str]) -> float:
+        """The share of the required columns that are among `names`."""
+
+    def choose(self, names: Sequence[str]) -> tuple[dict[str, int], list[str]]:
+        """The position of each column to read, by its role, and notes. An `InputError` if unclear."""
+
+
+@dataclass(frozen=True)
+class Header:
+    """The row of a sheet that looks most like a header, and the rows below it."""
+
+    number: int
+    names: list[str]
+    fit: float
+    below: Rows
+
+    @property
+    def merit(self) -> tuple[float, int]:
+        """Larger for the likelier header."""
+        return self.fit, sum(map(bool, self.names))
+
+    def body(self) -> tuple[list[Row], Rows]:
+        """A sample of the rows below the header, and all of them. It can be asked for once."""
+        sample = list(islice(self.below, _SAMPLE_ROWS))
+        return sample, chain(sample, self.below)
+
+
+def find_header(rows: Rows, layout: Layout) -> Header:
+    """The first row that has the required columns or, to report on, the one that comes nearest."""
+    best = Header(0, [], 0.0, rows)
+    for number, cells in islice(rows, HEADER_WITHIN_ROWS):
+        names = [as_text(cell) for cell in cells]
+        header = Header(number, names, layout.fit(names), rows)
+        if header.fit == 1:
+            return header
+        best = max(best, header, key=lambda candidate: candidate.merit)
+    return best
+
+
+def best_split(splits: dict[str, Rows], layout: Layout) -> tuple[str, Header]:
+    """The delimiter under which a text file has the best header, and that header."""
+    headers, faults = {}, []
+    for delimiter, rows in splits.items():
+        try:
+            headers[delimiter] = find_header(rows, layout)
+        except InputError as error:
+            faults.append(error)  # quotes need not pair up under the wrong delimiter
+    if faults and not any(header.fit for header in headers.values()):
+        raise faults[0]
+    return max(headers.items(), key=lambda pair: pair[1].merit)
