@@ -38,9 +38,12 @@ class Column:
         """One entry per row, from one per distinct value."""
         return np.array(per_value, dtype=dtype)[self.codes]
 
-    def where(self, test: Callable[[Cell], object]) -> Mask:
-        """The rows whose cell passes `test`."""
-        return self.spread([bool(test(value)) for value in self.values], bool)
+    def where(self, test: Callable[[Cell], object], among: Mask | None = None) -> Mask:
+        """The rows whose cell passes `test`, out of all rows or only those `among`."""
+        if among is None:
+            return self.spread([bool(test(value)) for value in self.values], bool)
+        passing = [code for code in np.unique(self.codes[among]) if test(self.values[code])]
+        return among & np.isin(self.codes, passing)
 
     def blank(self) -> Mask:
         """The rows whose cell is empty."""

@@ -22,12 +22,12 @@ _FIELDS = {
         "(?:(?:per)?unit)?(?:(?:per|and)?day)?",
         "per unit per day",
     ),
-    "shortage_cost_per_unit": (rf"{_SHORTAGE} (?:per )?unit(?![a-z])", "", "per lost unit"),
-    "shortage_cost": (_SHORTAGE, "(?:per)?(?:lost)?order", "per lost order"),
+    "shortage_cost_per_unit": (rf"{_SHORTAGE} (?:per unit|unit(?![a-z]))", "", "per lost unit"),
+    "shortage_cost": (rf"{_SHORTAGE}(?: per (?:lost )?order)?", "order", "per lost order"),
 }
 _STARTS = {field: re.compile(names.replace(" ", r"[\W_]*")) for field, (names, _, _) in _FIELDS.items()}
 _CURRENCY = re.compile(rf"(?<![a-z])(?:in )?(?:{CURRENCY})(?![a-z])")
-_NO_TYPE = re.compile(r"per(?![a-z])|perun|/|%|\d+$")
+_NO_TYPE = re.compile(r"(?<![a-z])per(?![a-z])|perun|[/%]")
 
 
 class CostLayout:
@@ -66,17 +66,19 @@ class CostLayout:
 
 def _field(name: str) -> str | None:
     """The field that a header names, with the customer type after a colon."""
-    key = name_key(name)
+    head, _, kind = (part.strip() for part in name_key(name).partition(":"))
+    head = _CURRENCY.sub("", head)
     for field, start in _STARTS.items():
-        if found := start.match(key):
-            rest = key[found.end() :]
-            if field in SHORTAGE_FIELDS and (typed := re.fullmatch(r" ?: ?(.+)", rest)):
-                return f"{field}:{typed[1]}"
-            rest = _CURRENCY.sub("", rest)
-            if re.fullmatch(f"(?:{_FIELDS[field][1]})?", word_key(rest)) and "%" not in rest:
-                return field
-            kind = rest.strip(" _-.,()[]")
-            return f"{field}:{kind}" if field in SHORTAGE_FIELDS and not _NO_TYPE.match(kind) else None
+        if not (found := start.match(head)):
+            continue
+        rest = head[found.end() :]
+        plain = re.fullmatch(f"(?:{_FIELDS[field][1]})?", word_key(rest)) and "%" not in rest
+        if plain and not kind:
+            return field
+        if field not in SHORTAGE_FIELDS or (kind and not plain):
+            return None
+        kind = kind or rest.strip(" _-.,()[]")
+        return f"{field}:{kind}" if plain or not _NO_TYPE.search(kind) else None
     return None
 
 

@@ -11,7 +11,7 @@ from rqlib.model import checks
 from rqlib.model.errors import InputError
 from rqlib.orders.reading.cells import as_text, name_key, quoted
 from rqlib.orders.reading.cost_columns import SHORTAGE_FIELDS, CostLayout
-from rqlib.orders.reading.names import encoding_notes, repeated_headers
+from rqlib.orders.reading.names import encoding_notes, is_total, repeated_headers
 from rqlib.orders.reading.numbers import CURRENCY, DAYS, marks_shown, read_numbers
 from rqlib.orders.reading.options import DEFAULTS, ReadOptions
 from rqlib.orders.reading.table import Table, parse_table
@@ -38,7 +38,7 @@ def read_costs(path: str | PathLike[str], options: ReadOptions = DEFAULTS) -> Co
         numbers = _numbers(table, options.decimal, notes)
         items, faults = _items(table, numbers, notes)
         if not items:
-            cause = next(iter(faults.values()), "add a row for each item below the header")
+            cause = next(iter(faults.values()), "add a row for each item, with its code in the item column")
             raise InputError(f"has no usable row; {cause}")
     return CostFile(name, items, {key: f"{name}: {fault}" for key, fault in faults.items()}, tuple(notes))
 
@@ -71,7 +71,8 @@ def _items(
         notes.append(f"rows without an item are ignored ({unnamed.sum():,}), first {first}")
     given: dict[str, dict[str, tuple[float, int]]] = {}
     faults: dict[str, str] = {}
-    for position in (~unnamed & ~repeated_headers(table, "item", next(iter(numbers)))).nonzero()[0].tolist():
+    skipped = unnamed | codes.where(is_total) | repeated_headers(table, "item", next(iter(numbers)))
+    for position in (~skipped).nonzero()[0].tolist():
         key = name_key(as_text(codes.cell(position)))
         try:
             _add_row(given.setdefault(key, {}), table, numbers, position)

@@ -27,6 +27,7 @@ _MONTHS = (
     "november novembre noviembre novembro",
     "december dezember décembre diciembre dicembre dezembro",
 )
+_ISO = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:[\d:.]+Z?")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\b")
 _FILLERS = {"st", "nd", "rd", "th", "of", "at", "de", "er", "um", "年", "月", "日"}
 _ZONE = r"(?: ?(?:z|utc|gmt|[a-z]{1,3}[sde]?t)\b)?(?: ?[-+]\d\d?(?::?\d\d)?)?(?: ?\[[\w/]+\]| [a-z]+/\w+)?"
@@ -41,6 +42,10 @@ _NUMBER = re.compile(r"\d{5}(?:[.,]\d*)?|1\d{9}(?:\d{3})?")
 
 def split_moment(cell: Cell) -> tuple[date | str, float]:
     """The day, as text if it has yet to be read, and the seconds since midnight. Zones are dropped."""
+    # The commonest spelling is read much faster by the standard library.
+    if isinstance(cell, str) and _ISO.fullmatch(cell):
+        with suppress(ValueError):
+            cell = datetime.fromisoformat(cell)
     if isinstance(cell, datetime):
         return cell.date(), _seconds(cell.time())
     text = " ".join(str(cell).lower().split()).removesuffix(".0" if isinstance(cell, float) else "")

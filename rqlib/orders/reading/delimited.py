@@ -13,6 +13,7 @@ DELIMITERS = ",;\t|"
 
 _MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
+_DATE = re.compile(r'[ "]*\d{1,4}[-./]\w{1,3}[-./]\d{2,4}')
 _DECLARED = re.compile(r'"?sep=([^\w\n"])', re.IGNORECASE)
 
 
@@ -25,8 +26,19 @@ def text_of(content: bytes, encoding: str | None) -> tuple[str, bool]:
         try:
             content.decode("utf-8")
         except UnicodeError:
-            return text, True
+            return _mended(content) or text, True
     return text, False
+
+
+def _mended(content: bytes) -> str | None:
+    """Text that is mostly UTF-8, as when rows from an older program were appended to it."""
+    text = content.decode("utf-8", errors="surrogateescape")
+    stray = len(text) - len(content.decode("utf-8", errors="ignore"))
+    beyond_ascii = len(text) - len(text.encode("ascii", errors="ignore"))
+    if 2 * stray > beyond_ascii:
+        return None
+    legacy = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
+    return decode(text.translate(legacy).encode())
 
 
 def delimiters(text: str) -> str:
@@ -62,8 +74,14 @@ def text_rows(text: str, delimiter: str) -> Rows:
 
 def _are_rows(lines: list[str], delimiter: str, width: int) -> bool:
     """Whether lines joined by quotes are rows of their own, rather than one cell with line breaks."""
-    full = [line for line in lines if line.count(delimiter) >= width - 1 and re.search(r"\d", line)]
-    return width > 1 and len(full) > 1
+
+    def is_row(line: str) -> bool:
+        cells = line.split(delimiter)
+        if len(cells) >= width:
+            return any(map(str.isdigit, line))
+        return len(cells) > width / 2 and any(map(_DATE.match, cells))
+
+    return width > 1 and sum(map(is_row, lines)) > 1
 
 
 def _open_quote(number: int) -> InputError:

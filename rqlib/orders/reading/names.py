@@ -1,13 +1,21 @@
 """Columns of item codes and customer types."""
 
+import re
 from collections import Counter
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rqlib.model.errors import InputError
-from rqlib.orders.reading.cells import Column, Mask, as_text, name_key
+from rqlib.orders.reading.cells import Cell, Column, Mask, as_text, name_key
 from rqlib.orders.reading.table import Table
+
+_TOTAL = re.compile(r"(?:grand |sub-? ?)?totals?:?", re.IGNORECASE)
+
+
+def is_total(cell: Cell) -> bool:
+    """Whether a cell holds the label of a totals row rather than a name."""
+    return bool(_TOTAL.fullmatch(str(cell)))
 
 
 def merged_names(column: Column, counted: Mask) -> NDArray[np.object_]:
@@ -32,7 +40,7 @@ def encoding_notes(table: Table) -> list[str]:
                 "name the file's encoding with --encoding, such as cp1250 or shift_jis"
             )
         if (rows := column.where(lambda cell: not str(cell).isascii())).any():
-            return [f"read as Windows-1252; if {column.first(rows)} looks wrong, give --encoding"]
+            return [f"not UTF-8, so taken as Windows-1252; if {column.first(rows)} is wrong, give --encoding"]
     return []
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from rqlib.model import checks
 from rqlib.model.errors import InputError
 from rqlib.orders.reading.cells import Mask
-from rqlib.orders.reading.names import repeated_headers
+from rqlib.orders.reading.names import is_total, repeated_headers
 from rqlib.orders.reading.table import Table
 
 # Reading stops if more than this share of the orders is faulty. In a short log a few rows may be,
@@ -17,7 +17,7 @@ from rqlib.orders.reading.table import Table
 MAX_FAULTY_SHARE = 0.2
 FEW_ROWS = 5
 
-_TOTAL = re.compile(r"(?:grand |sub-? ?)?totals?:?", re.IGNORECASE)
+_UNSPLIT_ROW = re.compile(r"\d.*[,;\t|].*\d")
 _TOTAL_WORD = re.compile(
     r"\b(?:(?:sub)?tota(?:ls?|le|al|ux)|sum|\w*summe|gesamt\w*|\w*ergebnis|somme|suma)\b", re.IGNORECASE
 )
@@ -26,6 +26,7 @@ _QUANTITY_CURE = "write plain numbers rather than text or formulas, or check --q
 # For each fault, the column that shows it and the cure.
 _FAULTS = {
     "more cells than the header": ("label", "put quotes around cells that contain the delimiter"),
+    "not split into cells": ("label", "use the header's delimiter in every row"),
     "no date": ("date", "give every row its date, or check --date-column"),
     "unreadable date": ("date", _DATE_CURE),
     "no quantity": ("quantity", "give every row its quantity, or check --quantity-column"),
@@ -49,13 +50,16 @@ def screen(table: Table, times: NDArray[np.datetime64], quantities: NDArray[np.f
     """Set each row aside for the first reason that applies. An `InputError` if too little is left."""
     columns, undated, size = table.columns, np.isnat(times), np.abs(quantities)
     no_number = ~((size == 0) | ((size >= checks.SMALLEST) & (size <= checks.LARGEST)))
-    furniture = {
+    bare = undated & columns["quantity"].blank()
+    unsplit = columns["label"].where(lambda cell: _UNSPLIT_ROW.search(str(cell)[:200]), among=bare)
+    not_orders = {
         "repeated header": repeated_headers(table, "quantity") & undated,
         "totals row": _totals(table, undated),
-        "remark (neither date nor quantity)": undated & columns["quantity"].blank(),
-    }
-    tests = furniture | {
         "more cells than the header": table.surplus,
+        "not split into cells": unsplit,
+        "remark (neither date nor quantity)": bare,
+    }
+    tests = not_orders | {
         _RETURN: ~no_number & (quantities < 0),
         "zero quantity": quantities == 0,
         "no date": columns["date"].blank(),
@@ -75,19 +79,21 @@ def screen(table: Table, times: NDArray[np.datetime64], quantities: NDArray[np.f
     notes = list(faults.values())
     if counts.get(_RETURN, 0) > usable.sum():
         notes.append("most quantities are negative and count as returns; if they are sales, drop the sign")
-    orders = ~np.logical_or.reduce([*furniture.values(), table.surplus])
+    # A row of units below the header has no date and no number, and its "item" is none.
+    orders = ~np.logical_or.reduce([*not_orders.values(), columns["date"].blank() & no_number])
     return Screened(orders, usable, counts, notes)
 
 
 def _totals(table: Table, undated: Mask) -> Mask:
     """Rows without a date that speak of a total, and dated ones that say nothing else, as daily sums do."""
-    rows = np.zeros_like(undated)
-    for role, column in table.columns.items():
-        if role in ("label", "item", "customer_type"):
-            rows |= column.where(lambda cell: _TOTAL.fullmatch(str(cell)))
-        for code in np.unique(column.codes[undated]):
-            if _TOTAL_WORD.search(str(column.values[code])[:200]):
-                rows[undated & (column.codes == code)] = True
+    columns = table.columns
+    rows = columns.get("item", columns["label"]).where(is_total)
+    if "item" in columns:
+        rows |= columns["item"].blank() & columns["label"].where(is_total)
+    if "customer_type" in columns:
+        rows |= columns["customer_type"].where(is_total)
+    for column in columns.values():
+        rows |= column.where(lambda cell: _TOTAL_WORD.search(str(cell)[:200]), among=undated)
     return rows
 
 

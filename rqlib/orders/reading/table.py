@@ -105,7 +105,9 @@ def _collect(header: Header, layout: Layout, delimiter: str | None = None, guess
         numbers.append(number)
         for position, seen, codes in stores:
             codes.append(seen.setdefault(cells[position], len(seen)))
-        _limit_rows(len(numbers))
+        if len(numbers) > MAX_ROWS:
+            break
+    _limit_rows(len(numbers))
     row_numbers = np.asarray(numbers)
     columns = {
         role: Column(header.names[position], list(map(as_cell, seen)), np.asarray(codes), row_numbers)
