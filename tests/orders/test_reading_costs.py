@@ -124,6 +124,7 @@ def test_other_columns_are_ignored_and_named(read):
     ("content", "message"),
     [
         (HEADER, "no usable row"),
+        (CLEAN.replace("00123", '"00123'), "row 2 opens a quote"),
         ("item,lead_time\nA,soon\n", "no usable row; row 2"),
         ("lead_time,holding_cost\n7,1\n", "no item column"),
         ("item,price\nA,1\n", "no costs among"),

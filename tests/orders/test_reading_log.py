@@ -68,7 +68,10 @@ SAVED = {
     "other names": CLEAN.replace(HEADER, "ORDER DATE,Stock-Code,CustomerType,Qty (pcs)"),
     "german names": CLEAN.replace(HEADER, "Datum,Artikel-Nr.,Kundengruppe,Stückzahl"),
     "line breaks in a cell": "\n".join(
-        [HEADER + ",note", *(row + ',"call,\nthen ""ship"""' for row in ROWS)]
+        [
+            HEADER + ",note",
+            *(row + ',"call,\nthen ship to ""Dock 4"", 1 High St, Flat 2, London, N1"' for row in ROWS),
+        ]
     ),
     "guarded codes": CLEAN.replace("00123", '="00123"', 1).replace(",00123", ",'00123"),
     "separate time": CLEAN.replace("date,", "date,time,").replace(" 0", ",0").replace(" 1", ",1"),
@@ -142,6 +145,12 @@ def test_a_row_that_is_no_order_is_counted(read, row, reason, noted):
     assert [noted in note for note in log.notes] == ([True] if noted else [])
 
 
+def test_a_row_that_was_cut_short_is_no_remark(read):
+    log = read("item,date,qty\nA,2024-01-05,1\nB,2024-01\nPrinted in March\n")
+    assert log.set_aside == {"unreadable date": 1, "remark (neither date nor quantity)": 1}
+    assert log.items == ("A", "B")
+
+
 def test_a_row_that_shifted_into_an_empty_last_column_is_set_aside(read):
     log = read("date,qty,note\n2024-01-05,3,\n2024-01-06,1,5,\n2024-01-07,4,\n")
     assert (list(log.orders.quantity), log.set_aside) == ([3, 4], {"more cells than the header": 1})
@@ -166,6 +175,8 @@ def test_a_row_that_shifted_into_an_empty_last_column_is_set_aside(read):
         ("date,qty\n" + "2024-01-05,1\n" * 20 + "soon,1\n" * 6, "6 of 26 .*'soon' in row 22.*--date-column"),
         ("date,qty\n2024-01-05,1,5\n2024-01-06,2,5\n", "more cells than the header: row 2"),
         (CLEAN + "2024-01-06;X;retail;5\n" * 9, "not split into cells: row 5"),
+        (CLEAN + '"Late orders\n' + ROWS[0], "row 5 opens a quote"),
+        ("a," * 20_000, "row 1 has more than 16,384 cells"),
         ("<html><table></table></html>", "HTML"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not a text file"),
         (CLEAN.replace("Café", "ねじ、大").encode("shift_jis"), "row 3.*--encoding"),
@@ -201,6 +212,8 @@ def test_a_guessed_code_page_is_noted_and_can_be_named(read):
     content = CLEAN.replace("Café", "Łyżka").encode("cp1250")
     assert "--encoding" in read(content).notes[0]
     assert read(content, encoding="cp1250").items == ("00123", "Łyżka")
+    with pytest.raises(InputError, match="check --encoding"):
+        read(content, encoding="utf-8")
     assert orders(read(CLEAN.encode("utf-8-sig"), encoding="cp1250")) == ORDERS
 
 

@@ -99,7 +99,7 @@ def quoted(value: object) -> str:
 def listed(values: Sequence[object]) -> str:
     """The first dozen cells that are not empty, for a message."""
     filled = [value for value in values if as_cell(value) != ""]
-    return ", ".join(map(quoted, filled[:12])) + (", ..." if len(filled) > 12 else "")
+    return (", ".join(map(quoted, filled[:12])) or "(none)") + (", ..." if len(filled) > 12 else "")
 
 
 def name_key(text: str) -> str:

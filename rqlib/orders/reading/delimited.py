@@ -14,6 +14,7 @@ DELIMITERS = ",;\t|"
 _MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 _DATE = re.compile(r'[ "]*\d{1,4}[-./]\w{1,3}[-./]\d{2,4}')
+_NUMBER = re.compile(r'[-\s"$€£]*\d[\d.,]*[\s"€]*')
 _DECLARED = re.compile(r'"?sep=([^\w\n"])', re.IGNORECASE)
 
 
@@ -21,7 +22,10 @@ def text_of(content: bytes, encoding: str | None) -> tuple[str, bool]:
     """The file's text, and whether its code page is a guess. A byte-order mark outranks `encoding`."""
     if content.startswith(_MARKS):
         return decode(content), False
-    text = decode(content, encoding)
+    try:
+        text = decode(content, encoding)
+    except InputError as error:
+        raise InputError(f"{error}, or check --encoding" if encoding else str(error)) from None
     if encoding is None and not text.isascii() and b"\0" not in content:
         try:
             content.decode("utf-8")
@@ -59,7 +63,7 @@ def text_rows(text: str, delimiter: str) -> Rows:
     number, width = 1, 0
     try:
         for cells in csv.reader(remembered(), delimiter=delimiter, skipinitialspace=True):
-            if len(lines) > 1 and _are_rows(lines, delimiter, width):
+            if len(lines) > 1 and _swallows_rows(lines, len(cells), delimiter, width):
                 raise _open_quote(number)
             if "".join(cells).strip():
                 width = len(cells)
@@ -72,16 +76,17 @@ def text_rows(text: str, delimiter: str) -> Rows:
         raise InputError(f"row {number} is too long for a row of a table; save the file as CSV") from None
 
 
-def _are_rows(lines: list[str], delimiter: str, width: int) -> bool:
-    """Whether lines joined by quotes are rows of their own, rather than one cell with line breaks."""
+def _swallows_rows(lines: list[str], found: int, delimiter: str, width: int) -> bool:
+    """Whether lines that quotes joined into `found` cells are rows, rather than a cell with line breaks."""
 
     def is_row(line: str) -> bool:
         cells = line.split(delimiter)
-        if len(cells) >= width:
-            return any(map(str.isdigit, line))
+        if len(cells) >= width and any(map(_NUMBER.fullmatch, cells)):
+            return True
         return len(cells) > width / 2 and any(map(_DATE.match, cells))
 
-    return width > 1 and sum(map(is_row, lines)) > 1
+    first, *later = map(is_row, lines)
+    return width > 1 and any(later) and (first + sum(later) > 1 or found != width)
 
 
 def _open_quote(number: int) -> InputError:

@@ -9,6 +9,7 @@ from rqlib.model.errors import InputError
 from rqlib.orders.reading.cells import Row, Rows, as_text
 
 HEADER_WITHIN_ROWS = 100
+MAX_COLUMNS = 16_384
 _SAMPLE_ROWS = 200
 
 
@@ -46,6 +47,8 @@ def find_header(rows: Rows, layout: Layout) -> Header:
     """The first row that has the required columns or, to report on, the one that comes nearest."""
     best = Header(0, [], 0.0, rows)
     for number, cells in islice(rows, HEADER_WITHIN_ROWS):
+        if len(cells) > MAX_COLUMNS:
+            raise InputError(f"row {number} has more than {MAX_COLUMNS:,} cells; put each record on a row")
         names = [as_text(cell) for cell in cells]
         header = Header(number, names, layout.fit(names), rows)
         if header.fit == 1:

@@ -50,7 +50,9 @@ def screen(table: Table, times: NDArray[np.datetime64], quantities: NDArray[np.f
     """Set each row aside for the first reason that applies. An `InputError` if too little is left."""
     columns, undated, size = table.columns, np.isnat(times), np.abs(quantities)
     no_number = ~((size == 0) | ((size >= checks.SMALLEST) & (size <= checks.LARGEST)))
-    bare = undated & columns["quantity"].blank()
+    # A footer stands in the first column, which may be the date's.
+    no_date = undated if columns["label"].name == columns["date"].name else columns["date"].blank()
+    bare = no_date & columns["quantity"].blank()
     unsplit = columns["label"].where(lambda cell: _UNSPLIT_ROW.search(str(cell)[:200]), among=bare)
     not_orders = {
         "repeated header": repeated_headers(table, "quantity") & undated,
