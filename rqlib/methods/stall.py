@@ -4,7 +4,9 @@ import math
 import warnings
 
 import numpy as np
+from numpy.typing import NDArray
 
+from rqlib.model.arrays import Floats
 from rqlib.model.errors import StallWarning
 from rqlib.model.policy import Policy
 from rqlib.model.scenario import Scenario
@@ -17,16 +19,23 @@ _MOST_LEVELS = 100_000
 
 def stalls(scenario: Scenario, policy: Policy) -> bool:
     """Whether a run that starts with r + Q on hand can get stuck."""
+    return bool(stalling(scenario, np.array([[policy.Q, policy.r]]))[0])
+
+
+def stalling(scenario: Scenario, policies: Floats) -> NDArray[np.bool_]:
+    """`stalls` for each row of (Q, r)."""
     sizes = scenario.listed_sizes
     if sizes is None:
-        return bool(scenario.chance_of_fit(np.array([policy.r]))[0] < RARE_FIT)
-    if policy.r >= sizes[0]:
-        return False
-    unit = common_unit([policy.Q, *sizes])
+        return scenario.chance_of_fit(policies[:, 1]) < RARE_FIT
+    return np.array([r < sizes[0] and _listed_sizes_stall(Q, r, sizes) for Q, r in policies.tolist()], bool)
+
+
+def _listed_sizes_stall(Q: float, r: float, sizes: Floats) -> bool:
+    unit = common_unit([Q, *sizes])
     if unit is None:
         return True  # the leftovers of successive lots fall everywhere, so also between r and the least size
     whole_sizes = [int(size) for size in in_units(sizes, unit)]
-    return _reaches_dead_level(int(in_units(policy.Q, unit)), int(in_units(policy.r, unit)), whole_sizes)
+    return _reaches_dead_level(int(in_units(Q, unit)), int(in_units(r, unit)), whole_sizes)
 
 
 def _reaches_dead_level(Q: int, r: int, sizes: list[int]) -> bool:

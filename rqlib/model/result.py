@@ -6,6 +6,9 @@ from typing import Any, Protocol
 from rqlib.model.policy import Policy
 from rqlib.model.scenario import Scenario
 
+HEURISTICS = ("paper", "gamma")
+METHODS = ("auto", "exact", "simulation")
+
 
 class Progress(Protocol):
     """Told now and then what share of a long piece of work is done, from 0 to 1."""
@@ -15,6 +18,11 @@ class Progress(Protocol):
 
 def no_progress(share: float, /) -> None:
     """The `Progress` that nobody watches."""
+
+
+def part_of(progress: Progress, before: float, share: float) -> Progress:
+    """Progress of a step that is `share` of the whole work and starts when `before` of it is done."""
+    return lambda done: progress(before + share * done)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from decimal import Decimal
 
 import numpy as np
 
@@ -35,3 +36,8 @@ def in_units(quantities: Floats | float, unit: float) -> Floats:
 def from_units(count: float, unit: float) -> float:
     """`count` times `unit` as the decimal that a person would write: 3 × 0.1 is 0.3."""
     return float(f"{count * unit:.14g}")
+
+
+def last_decimal(quantity: float) -> float:
+    """The place value of the last digit that is not 0: 100 for 700, and 0.01 for 1.25."""
+    return float(f"1e{Decimal(repr(quantity)).normalize().as_tuple().exponent}")

@@ -5,10 +5,10 @@ from dataclasses import replace
 from rqlib.methods.heuristics.paper import paper_heuristic
 from rqlib.methods.stall import stall_note, stalls, warn_of_stall
 from rqlib.model import checks
-from rqlib.model.result import Solution
+from rqlib.model.policy import Policy
+from rqlib.model.result import HEURISTICS, Solution
 from rqlib.model.scenario import Scenario
-
-HEURISTICS = ("paper", "gamma")
+from rqlib.model.units import from_units
 
 
 def solve(scenario: Scenario, heuristic: str = "paper") -> Solution:
@@ -35,3 +35,13 @@ def heuristic_solution(scenario: Scenario, heuristic: str) -> Solution:
     from rqlib.methods.heuristics.gamma import gamma_heuristic
 
     return gamma_heuristic(scenario)
+
+
+def usable_policy(scenario: Scenario, heuristic: str, unit: float | None) -> Policy:
+    """The heuristic's policy as one would run it: in whole multiples of `unit`, if there is one."""
+    solution = heuristic_solution(scenario, heuristic)
+    if unit is None:
+        return solution.policy
+    return Policy(
+        from_units(max(round(solution.Q / unit), 1), unit), from_units(round(solution.r / unit), unit)
+    )

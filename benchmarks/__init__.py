@@ -1,0 +1,1 @@
+"""Measurements of speed, and the SimPy model that they are measured against."""

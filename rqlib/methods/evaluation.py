@@ -1,0 +1,168 @@
+"""What a policy costs: exactly where that is possible, by simulation elsewhere."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import overload
+
+from rqlib.methods import threads
+from rqlib.methods.exact.cost import OutOfReach, exact_cost, obstacle
+from rqlib.methods.simulation.plan import MAX_POLICIES, Plan, require_within_limits, scenario_plan
+from rqlib.methods.simulation.run import simulate, simulate_to_precision
+from rqlib.methods.stall import stall_note, stalls, warn_of_stall
+from rqlib.model import checks
+from rqlib.model.errors import InputError
+from rqlib.model.policy import Policy
+from rqlib.model.result import METHODS, Progress, Result, no_progress, part_of
+from rqlib.model.scenario import Scenario
+
+PRECISION = 0.001  # of `auto`: the error that it aims for, as a share of the cost
+_FEW_CYCLES = 20
+
+
+@overload
+def evaluate(
+    scenario: Scenario,
+    policies: Policy,
+    *,
+    method: str = ...,
+    replications: int | None = ...,
+    seed: int | None = ...,
+    progress: Progress = ...,
+) -> Result: ...
+
+
+@overload
+def evaluate(
+    scenario: Scenario,
+    policies: Iterable[Policy],
+    *,
+    method: str = ...,
+    replications: int | None = ...,
+    seed: int | None = ...,
+    progress: Progress = ...,
+) -> list[Result]: ...
+
+
+def evaluate(
+    scenario: Scenario,
+    policies: Policy | Iterable[Policy],
+    *,
+    method: str = "auto",
+    replications: int | None = None,
+    seed: int | None = None,
+    progress: Progress = no_progress,
+) -> Result | list[Result]:
+    """The cost per day and fill rates of a policy, or a list of them for several policies.
+
+    "exact" needs continuous review and at most one lot under way. "simulation" follows the scenario's
+    protocol, with the same customers for every policy. "auto" is exact where it can be, and otherwise
+    simulates until the 95% interval is ±0.1% or, if `replications` is given, that many times.
+    `progress` is called with the share of the work done.
+
+    >>> from rqlib.paper.study import paper_scenario
+    >>> round(evaluate(paper_scenario(), Policy(Q=10_000, r=10_000)).cost, 1)
+    308.9
+    """
+    method = checks.choice("method", method, METHODS)
+    listed = list(policies) if isinstance(policies, Iterable) else [policies]
+    if not all(isinstance(policy, Policy) for policy in listed):
+        raise InputError("policies must be a Policy(Q, r), or a list of them")
+    require_few_enough(len(listed))
+    given = {name: n for name, n in (("replications", replications), ("seed", seed)) if n is not None}
+    if given and method == "exact":
+        raise InputError(f"the exact method draws no samples; leave out {' and '.join(given)}")
+    scenario = replace(scenario, simulation=replace(scenario.simulation, **given))
+
+    results = assess(scenario, listed, method, top_up=replications is None, progress=progress)
+    if given and all(result.method == "exact" for result in results):
+        unused = f"Every cost is exact, so {' and '.join(given)} went unused; ask for the method simulation."
+        results = [_noted(result, unused) for result in results]
+    for result in results:
+        if result.stalls:
+            warn_of_stall(result.policy)
+    return results[0] if isinstance(policies, Policy) else results
+
+
+def require_few_enough(policies: int) -> None:
+    if policies > MAX_POLICIES:
+        raise InputError(f"{policies:,} policies is over the limit; list {MAX_POLICIES:,} or fewer")
+
+
+def assess(
+    scenario: Scenario,
+    policies: list[Policy],
+    method: str = "auto",
+    *,
+    top_up: bool = True,
+    progress: Progress = no_progress,
+) -> list[Result]:
+    """As `evaluate` on checked input, with stalls noted in the results and not warned of."""
+    if not policies:
+        return []
+    plan = scenario_plan(scenario)
+    # For each policy its result or, until it has one, the reason for simulating it.
+    outcomes: list[Result | str | None] = [
+        "" if method == "simulation" else obstacle(scenario, policy) for policy in policies
+    ]
+    _refuse_if_only_exact(method, policies, outcomes)
+    candidates = [place for place, outcome in enumerate(outcomes) if outcome is None]
+    if len(candidates) < len(policies):
+        require_within_limits(scenario, plan, len(policies) - len(candidates))
+
+    def try_exact(task: int) -> None:
+        place = candidates[task]
+        try:
+            result = exact_cost(scenario, policies[place])
+            rough = method == "auto" and result.error > PRECISION * result.cost
+            outcomes[place] = "the exact method's mesh would be too coarse" if rough else result
+        except OutOfReach as reason:
+            outcomes[place] = str(reason)
+
+    threads.run_tasks(try_exact, len(candidates), lambda: progress(1 - outcomes.count(None) / len(policies)))
+    _refuse_if_only_exact(method, policies, outcomes)
+
+    rest = [policy for policy, outcome in zip(policies, outcomes, strict=True) if isinstance(outcome, str)]
+    last_part = part_of(progress, 1 - len(rest) / len(policies), len(rest) / len(policies))
+    if rest and method == "auto" and top_up:
+        simulated = iter(simulate_to_precision(scenario, rest, plan, PRECISION, progress=last_part))
+    else:
+        simulated = iter(simulate(scenario, rest, plan, progress=last_part) if rest else [])
+    results = [
+        outcome
+        if isinstance(outcome, Result)
+        else _explained(next(simulated), outcome, scenario, plan, top_up)
+        for outcome in outcomes
+    ]
+    return [
+        _noted(replace(result, stalls=True), stall_note(policy)) if stalls(scenario, policy) else result
+        for policy, result in zip(policies, results, strict=True)
+    ]
+
+
+def _refuse_if_only_exact(method: str, policies: list[Policy], outcomes: list[Result | str | None]) -> None:
+    for policy, reason in zip(policies, outcomes, strict=True):
+        if method == "exact" and isinstance(reason, str):
+            raise InputError(
+                f"no exact cost for {policy}, because {reason}; use the method auto or simulation"
+            )
+
+
+def _explained(result: Result, reason: str | None, scenario: Scenario, plan: Plan, top_up: bool) -> Result:
+    """A simulated result with the notes that its reader needs."""
+    if reason:
+        aim = f" to ±{PRECISION:.1%} (95%)" if top_up else ""
+        if top_up and result.error > PRECISION * result.cost:
+            aim = f" as precisely as time allows, which is short of ±{PRECISION:.1%}"
+        result = _noted(result, f"Simulated{aim}, because {reason}.")
+    cycle = max(result.Q / scenario.demand_rate, scenario.lead_time + scenario.review_period)
+    if plan.days - plan.warm_up < _FEW_CYCLES * max(cycle, 1 / scenario.arrival_rate):
+        result = _noted(
+            result,
+            f"A run holds fewer than {_FEW_CYCLES} cycles, so its cost reflects the full shelf at the start "
+            "more than the long run. Raise hours in [simulation].",
+        )
+    return result
+
+
+def _noted(result: Result, note: str) -> Result:
+    return replace(result, notes=(*result.notes, note))

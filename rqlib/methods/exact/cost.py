@@ -1,0 +1,110 @@
+"""A policy's exact cost: on the lattice of whole units if there is one, else on ever finer meshes."""
+
+import numpy as np
+
+from rqlib.methods.exact.chain import Chain, long_run
+from rqlib.methods.exact.lattice import lattice_chain
+from rqlib.methods.exact.mesh import Meshes
+from rqlib.methods.pricing import priced, prices
+from rqlib.methods.stall import stalls
+from rqlib.model.arrays import Floats
+from rqlib.model.errors import InputError
+from rqlib.model.policy import Policy
+from rqlib.model.result import Result, no_stock_result
+from rqlib.model.scenario import Scenario
+from rqlib.model.sizes import Discrete
+
+TOLERANCE = 1e-4  # the relative error estimate at which a mesh is fine enough
+MOST_WORK = 4e9  # multiplications in one cycle: about a second
+
+
+class OutOfReach(InputError):
+    """The exact method does not apply, or would take too long. The message says which."""
+
+
+def obstacle(scenario: Scenario, policy: Policy) -> str | None:
+    """Why the exact method does not apply to this policy, if it does not."""
+    if scenario.review_period > 0:
+        return "review is periodic"
+    # At r = Q a second lot is ordered only if stock is exactly 0, which continuous sizes never leave.
+    if policy.r > policy.Q or (policy.r == policy.Q and scenario.listed_sizes is not None):
+        return "several lots can be under way"
+    return None
+
+
+def exact_cost(
+    scenario: Scenario, policy: Policy, *, tolerance: float = TOLERANCE, most_work: float = MOST_WORK
+) -> Result:
+    """The long-run cost. If `most_work` stops the meshes short of `tolerance`, the result's error tells."""
+    if reason := obstacle(scenario, policy):
+        raise OutOfReach(reason)
+    if scenario.listed_sizes is None and policy.r == 0:  # the first stock dwindles, and is never replaced
+        return no_stock_result(scenario, Q=policy.Q)
+    if chain := lattice_chain(scenario, policy, most_work):
+        accounts, residual = _accounts(scenario, chain, 1e-13)
+        return _result(scenario, policy, accounts, _cost(scenario, accounts) * (1e-12 + 100 * residual))
+    if stalls(scenario, policy):
+        raise OutOfReach("the policy can stall at a level that no mesh would find")
+    if policy.r < 1e-6 * policy.Q:
+        raise OutOfReach("r is too small beside Q for a mesh")
+    return _refine(scenario, policy, tolerance, most_work)
+
+
+def mesh_cost(scenario: Scenario, policy: Policy, halvings: int) -> tuple[int, float]:
+    """The number of levels of one mesh, and the cost on it without extrapolation."""
+    chain = Meshes(scenario, policy).chain(halvings, np.inf)
+    if chain is None:
+        raise OutOfReach("the mesh has too many levels")
+    return len(chain.held), _cost(scenario, _accounts(scenario, chain, 1e-9)[0])
+
+
+def _refine(scenario: Scenario, policy: Policy, tolerance: float, most_work: float) -> Result:
+    """Halve the mesh until Richardson's extrapolation from the last two agrees with the one before."""
+    meshes = Meshes(scenario, policy)
+    accounts: list[Floats] = []
+    costs: list[float] = []
+    # Listed sizes put jumps between the levels, so three meshes can agree by accident: ask a fourth.
+    # They also converge more slowly, so less is asked of them.
+    jumpy = any(isinstance(customer.order_size, Discrete) for customer in scenario.customers)
+    tolerance *= 5 if jumpy else 1
+    best = None
+    while chain := meshes.chain(len(accounts) + 1, most_work):
+        latest, residual = _accounts(scenario, chain, tolerance / 1000)
+        accounts.append(latest)
+        costs.append(_cost(scenario, latest))
+        if len(costs) >= 3 + jumpy:
+            error = max(_error_estimate(*costs[-3:]), _error_estimate(*costs[-4:-1]) / 2 if jumpy else 0)
+            error += 100 * residual * costs[-1]
+            best = _result(scenario, policy, latest + (latest - accounts[-2]) / 3, error)
+            if best.error <= tolerance * best.cost:
+                break
+    if best is None:
+        raise OutOfReach("a lead time holds too many customers")
+    return best
+
+
+def _error_estimate(coarse: float, middle: float, fine: float) -> float:
+    """The last change in the extrapolated cost, enlarged where the costs converge slowly or erratically."""
+    before, last = middle - coarse, fine - middle
+    ratio = last / before if before else 1.0
+    change = abs(4 * last - before) / 3
+    if 0.2 < ratio < 0.33:  # near the 1/4 that theory promises
+        return max(change, abs(last) / 20)
+    slowness = min(abs(ratio), 0.9)
+    return max(change * max(1.0, slowness / (1 - slowness)), abs(last), abs(before) / 4)
+
+
+def _accounts(scenario: Scenario, chain: Chain, tolerance: float) -> tuple[Floats, float]:
+    """Mean stock, lots per day, and losses per day; and the residual of the long-run distribution."""
+    run = long_run(chain, scenario.lead_time, tolerance)
+    losses = np.sum(chain.losses * run.shares, axis=1)
+    return np.array([np.sum(chain.held * run.shares), run.lots, *losses]), run.residual
+
+
+def _cost(scenario: Scenario, accounts: Floats) -> float:
+    return float(np.sum(accounts * prices(scenario)))
+
+
+def _result(scenario: Scenario, policy: Policy, accounts: Floats, error: float) -> Result:
+    asked = np.array([(each.arrival_rate, each.arrival_rate * each.mean_size) for each in scenario.customers])
+    return priced(scenario, policy, accounts.clip(0), asked, error=error)

@@ -1,0 +1,47 @@
+"""From physical accounts to money and fill rates, for the exact method and the simulator alike.
+
+Accounts are, in order: mean stock on hand, lots per day, and then for each customer type the orders and
+the units lost per day.
+"""
+
+import numpy as np
+
+from rqlib.model.arrays import Floats
+from rqlib.model.policy import Policy
+from rqlib.model.result import Result
+from rqlib.model.scenario import Scenario
+
+
+def prices(scenario: Scenario) -> Floats:
+    """What one of each account costs."""
+    losses = [(customer.shortage_cost, customer.shortage_cost_per_unit) for customer in scenario.customers]
+    return np.array([scenario.holding_cost, scenario.ordering_cost, *np.ravel(losses)], dtype=float)
+
+
+def priced(
+    scenario: Scenario,
+    policy: Policy,
+    accounts: Floats,
+    asked: Floats,
+    *,
+    error: float,
+    replications: int = 0,
+) -> Result:
+    """The result that the accounts amount to. `asked[type]` holds the orders and units asked for per day."""
+    holding, ordering, *shortages = (accounts * prices(scenario)).tolist()
+    names = [customer.name for customer in scenario.customers]
+    lost = accounts[2:].reshape(-1, 2) / np.where(asked > 0, asked, 1.0)
+    orders, units = (1 - lost).clip(0, 1).T.tolist()
+    return Result(
+        Q=policy.Q,
+        r=policy.r,
+        method="simulation" if replications else "exact",
+        cost=ordering + holding + sum(shortages),
+        error=float(error),
+        ordering=ordering,
+        holding=holding,
+        shortage=sum(shortages),
+        fill_rates=dict(zip(names, orders, strict=True)),
+        unit_fill_rates=dict(zip(names, units, strict=True)),
+        replications=replications,
+    )

@@ -1,0 +1,93 @@
+"""How long and how often to simulate, and the limits on that."""
+
+import math
+from dataclasses import dataclass
+
+from rqlib.model.errors import InputError
+from rqlib.model.scenario import Scenario
+
+HOURS_PER_DAY = 24
+
+MAX_REPLICATIONS = 1_000_000
+MAX_POLICIES = 100_000
+MAX_CUSTOMERS_PER_LEAD_TIME = 2_000_000
+MAX_WORK = 2e12  # customers × (policies + DRAWING): about a quarter of an hour on two cores
+DRAWING = 20  # drawing a customer and keeping the queue take about as long as 20 policies
+
+_GOLDEN = (math.sqrt(5) - 1) / 2
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Replications number `first`, `first` + 1, ... of `seed`, each `days` long including `warm_up` days.
+
+    Where cycles are regular, every replication would start and stop counting at the same point of a
+    cycle, a bias that more of them cannot remove. A `staggered` plan moves both points about.
+    """
+
+    days: float
+    warm_up: float
+    replications: int
+    seed: int
+    first: int = 0
+    staggered: bool = False
+
+    def period(self, replication: int) -> tuple[float, float]:
+        """The days on which a replication starts and stops counting."""
+        if not self.staggered:
+            return self.warm_up, self.days
+        leeway = (self.days - self.warm_up) / 10
+        start, end = replication * _GOLDEN % 1, replication * math.sqrt(2) % 1
+        return self.warm_up + leeway * start, self.days + leeway * end
+
+
+def time_scale(scenario: Scenario) -> float:
+    """Days in which a sensible policy's stock goes through its paces: a cycle, a lead time or an order."""
+    D, H = scenario.demand_rate, scenario.holding_cost
+    cycle = math.sqrt(2 * scenario.ordering_cost / (H * D)) if H > 0 else 0.0
+    return max(cycle, scenario.lead_time + scenario.review_period, scenario.demand_moment(2) / D**2)
+
+
+def scenario_plan(scenario: Scenario) -> Plan:
+    """The scenario's own protocol. Without `hours`, 1,000 time scales, or down to 50 if demand is dense."""
+    settings = scenario.simulation
+    warm_up = None if settings.warm_up_hours is None else settings.warm_up_hours / HOURS_PER_DAY
+    if settings.hours is not None:
+        days = settings.hours / HOURS_PER_DAY
+        return Plan(days, days / 10 if warm_up is None else warm_up, settings.replications, settings.seed)
+    scale = time_scale(scenario)
+    counted = min(1000 * scale, max(50 * scale, 2e6 / scenario.arrival_rate))
+    warm_up = counted / 10 if warm_up is None else warm_up
+    return Plan(warm_up + counted, warm_up, settings.replications, settings.seed, staggered=True)
+
+
+def work(scenario: Scenario, plan: Plan, policies: int) -> float:
+    """The size of a run, in the unit of MAX_WORK."""
+    customers = scenario.arrival_rate * plan.days + 2_000  # setting a replication up has its price too
+    return customers * plan.replications * (policies + DRAWING)
+
+
+def require_within_limits(scenario: Scenario, plan: Plan, policies: int) -> None:
+    if plan.replications > MAX_REPLICATIONS:
+        raise InputError(
+            f"{plan.replications:,} replications is over the limit; use {MAX_REPLICATIONS:,} or fewer"
+        )
+    waiting = customers_per_lead_time(scenario, plan)
+    if waiting > MAX_CUSTOMERS_PER_LEAD_TIME:
+        raise InputError(
+            f"{waiting:.3g} customers in one lead time is over the limit of {MAX_CUSTOMERS_PER_LEAD_TIME:,}; "
+            "lower arrival_rate by merging small orders, or shorten lead_time or review_period"
+        )
+    size = work(scenario, plan, policies)
+    if size > MAX_WORK:
+        raise InputError(
+            f"this run is {size / MAX_WORK:.3g} times the limit: {plan.replications:,} replications of "
+            f"{scenario.arrival_rate * plan.days:.3g} customers each, for {policies:,} "
+            f"{'policy' if policies == 1 else 'policies'}. Lower hours or replications in [simulation], "
+            "or list fewer policies, or lower arrival_rate by merging small orders"
+        )
+
+
+def customers_per_lead_time(scenario: Scenario, plan: Plan) -> float:
+    """About the most rows that the queue of lots under way can need."""
+    return scenario.arrival_rate * min(scenario.lead_time + scenario.review_period, plan.days)

@@ -1,0 +1,68 @@
+"""One run, customer by customer."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rqlib.methods.simulation.demand import Customers, Demand, PoissonDemand
+from rqlib.methods.simulation.stock import Stock
+from rqlib.methods.stall import stalls, warn_of_stall
+from rqlib.model import checks
+from rqlib.model.arrays import Floats, Ints
+from rqlib.model.errors import InputError
+from rqlib.model.policy import Policy
+from rqlib.model.scenario import Scenario
+
+MAX_CUSTOMERS = 500_000
+
+
+@dataclass(frozen=True)
+class Trace:
+    """Arrays with an entry for each customer, and the staircase of stock on hand that results.
+
+    `kinds` are places in the scenario's list of customer types. `on_hand` is the stock just after the
+    customer, and `lots` the number of lots that the customer sets off. Stock is `stair_stock[i]` from day
+    `stair_days[i]` to the next.
+    """
+
+    times: Floats
+    sizes: Floats
+    kinds: Ints
+    served: np.ndarray
+    on_hand: Floats
+    lots: Ints
+    stair_days: Floats
+    stair_stock: Floats
+
+
+def stock_trace(scenario: Scenario, policy: Policy, *, days: float, seed: int | None = None) -> Trace:
+    """The first `days` of the first replication, with the scenario's seed unless another is given."""
+    days = checks.number("days", days, positive=True)
+    if days * scenario.arrival_rate > MAX_CUSTOMERS:
+        raise InputError(f"a trace is limited to {MAX_CUSTOMERS:,} customers; ask for fewer days")
+    if stalls(scenario, policy):
+        warn_of_stall(policy)
+    seed = scenario.simulation.seed if seed is None else checks.whole_number("seed", seed)
+    return follow(scenario, policy, PoissonDemand(scenario), days, seed)
+
+
+def follow(scenario: Scenario, policy: Policy, demand: Demand, days: float, seed: int = 0) -> Trace:
+    """Hand the simulator one customer at a time, and read its book after each."""
+    blocks = [[column.copy() for column in block] for block in demand.blocks(seed, 0, days)]
+    times, sizes, kinds = map(np.concatenate, zip(*blocks, strict=True))
+    stock = Stock(scenario, np.array([policy.Q]), np.array([policy.r]))
+    stock.open(0, np.inf)
+    readings = np.empty((len(times), 3))
+    for i in range(len(times)):
+        stock.serve(Customers(times[i : i + 1], sizes[i : i + 1], kinds[i : i + 1]))
+        readings[i] = stock.reading()
+    lots, lost = np.diff(readings[:, 1:], axis=0, prepend=0).astype(np.int64).T
+    served = lost == 0
+
+    period = scenario.review_period
+    due = (np.ceil(times / period) * period if period else times) + scenario.lead_time
+    arrives = (lots > 0) & (due < days)
+    moments = np.concatenate([[0.0], times[served], due[arrives], [days]])
+    changes = np.concatenate([[policy.r + policy.Q], -sizes[served], lots[arrives] * policy.Q, [0.0]])
+    order = np.argsort(moments, kind="stable")
+    return Trace(times, sizes, kinds, served, readings[:, 0], lots, moments[order], np.cumsum(changes[order]))

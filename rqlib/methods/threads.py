@@ -1,0 +1,61 @@
+"""Sharing work among the cores, in a way that Ctrl-C stops at once and that cannot change a result."""
+
+import os
+import threading
+from collections.abc import Callable
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+
+_here = threading.local()
+
+
+class Stopped(Exception):
+    """Ends a worker whose results are no longer wanted."""
+
+
+def thread_count() -> int:
+    """The cores that this process may use, or NUMBA_NUM_THREADS if that is set."""
+    setting = os.environ.get("NUMBA_NUM_THREADS", "")
+    if setting.isdecimal() and int(setting) > 0:
+        return int(setting)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def checkpoint() -> None:
+    """Long tasks call this often. In a worker it raises if the work was interrupted or failed elsewhere."""
+    stop = getattr(_here, "stop", None)
+    if stop is not None and stop.is_set():
+        raise Stopped
+
+
+def run_tasks(task: Callable[[int], object], count: int, watch: Callable[[], object] = lambda: None) -> None:
+    """Call `task(0)` to `task(count - 1)`, each of which must write only to a place of its own.
+
+    `watch` is called a few times a second from the calling thread. Inside a worker, tasks run one after
+    another, because the cores are already busy.
+    """
+    if hasattr(_here, "stop"):
+        for number in range(count):
+            task(number)
+        return
+    numbers, lock, stop = iter(range(count)), threading.Lock(), threading.Event()
+
+    def work() -> None:
+        _here.stop = stop
+        while not stop.is_set():
+            with lock:
+                number = next(numbers, None)
+            if number is None:
+                return
+            task(number)
+
+    workers = max(1, min(thread_count(), count))
+    with ThreadPoolExecutor(workers) as pool:
+        try:
+            pending = {pool.submit(work) for _ in range(workers)}
+            while pending:
+                finished, pending = wait(pending, timeout=0.1, return_when=FIRST_EXCEPTION)
+                for future in finished:
+                    future.result()
+                watch()
+        finally:
+            stop.set()

@@ -1,0 +1,43 @@
+"""The cheapest policy for a scenario, beside the heuristics'."""
+
+from dataclasses import replace
+
+from rqlib.methods.evaluation import assess
+from rqlib.methods.heuristics.solve import usable_policy
+from rqlib.methods.simulation.plan import require_within_limits, scenario_plan
+from rqlib.model.errors import InputError
+from rqlib.model.result import HEURISTICS, Optimum, Progress, no_progress, no_stock_result, part_of
+from rqlib.model.scenario import Scenario
+from rqlib.optimisation.search import cheapest_policy
+
+NO_STOCK_NOTE = "Not stocking the item at all is cheapest: losing every order costs less than any policy."
+
+
+def optimize(scenario: Scenario, *, seed: int | None = None, progress: Progress = no_progress) -> Optimum:
+    """The policy with the lowest long-run cost over all Q > 0 and r >= 0 that does not stall.
+
+    Q and r are whole multiples of the orders' common unit, if they have one. Where keeping no stock is
+    cheapest, Q and r are 0 and a note says so. The reported costs are those of `evaluate`: exact, or
+    simulated on customers that the search never saw. `seed` replaces the scenario's.
+
+    >>> from rqlib.paper.study import paper_scenario
+    >>> round(optimize(paper_scenario()).cost, 1)
+    289.4
+    """
+    if seed is not None:
+        scenario = replace(scenario, simulation=replace(scenario.simulation, seed=seed))
+    scenario.require_holding_cost()
+    require_within_limits(scenario, scenario_plan(scenario), 1 + len(HEURISTICS))
+    best = cheapest_policy(scenario, progress=part_of(progress, 0, 0.8))
+
+    policies, notes = ({"best": best}, []) if best else ({}, [NO_STOCK_NOTE])
+    for name in HEURISTICS:
+        try:
+            policies[name] = usable_policy(scenario, name, scenario.unit)
+        except InputError:
+            notes.append(f"The {name} heuristic gives no policy here: its Q is not positive.")
+    assessed = assess(scenario, list(policies.values()), progress=part_of(progress, 0.8, 0.2))
+    results = dict(zip(policies, assessed, strict=True))
+    result = results.get("best") or no_stock_result(scenario)
+    fields = vars(result) | {"notes": (*notes, *result.notes)}
+    return Optimum(**fields, heuristics={name: results.get(name) for name in HEURISTICS})

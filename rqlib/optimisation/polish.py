@@ -1,0 +1,53 @@
+"""The last steps of the search by the exact method, where that is quick and sharp."""
+
+import math
+
+import numpy as np
+
+from rqlib.methods.exact.cost import OutOfReach, exact_cost
+from rqlib.model.arrays import Ints
+from rqlib.model.sizes import Discrete
+from rqlib.optimisation.evolution import NEIGHBOURS
+from rqlib.optimisation.plane import Plane
+
+_QUICK = 5e7  # multiplications in one evaluation
+_MESH_TOLERANCE = 1e-3  # the estimate is cautious, and neighbouring policies share most of the true error
+
+
+class Polisher:
+    def __init__(self, plane: Plane) -> None:
+        self._plane = plane
+        self._known: dict[tuple[int, ...], float] = {}
+        listed = any(isinstance(customer.order_size, Discrete) for customer in plane.scenario.customers)
+        # On a mesh, listed sizes make the error jump about from one policy to the next.
+        self._acceptable = 1e-8 if listed else _MESH_TOLERANCE
+
+    def cost(self, point: Ints) -> float:
+        """The exact cost; infinite where there is none to be had quickly."""
+        key = tuple(point)
+        if key not in self._known:
+            self._known[key] = math.inf
+            policy = self._plane.policy(point)
+            try:
+                result = exact_cost(self._plane.scenario, policy, tolerance=_MESH_TOLERANCE, most_work=_QUICK)
+            except OutOfReach:
+                return math.inf
+            if result.error <= self._acceptable * result.cost:
+                self._known[key] = result.cost
+        return self._known[key]
+
+    def descend(self, point: Ints) -> Ints:
+        """Step to a cheaper neighbour while there is one, halving the stride when there is none."""
+        if self.cost(point) == math.inf:
+            return point
+        stride = np.maximum(point // 100, 1)
+        finest = 1 if self._plane.scenario.unit else np.maximum(point // 1000, 1)
+        while True:
+            for neighbour in self._plane.allowed(point + stride * NEIGHBOURS):
+                if self.cost(neighbour) < self.cost(point) * (1 - 1e-9):
+                    point = neighbour
+                    break
+            else:
+                if np.all(stride <= finest):
+                    return point
+                stride = np.maximum(stride // 2, finest)
