@@ -1,0 +1,49 @@
+"""Tables for the derivation lessons."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import pandas as pd
+
+from rqlib.display.notebook import Shown, show_table
+from rqlib.methods.heuristics.paper import paper_heuristic
+from rqlib.model.errors import InputError
+from rqlib.model.scenario import Scenario
+from rqlib.paper.algebra_numbers import symbol_values
+from rqlib.symbolic.roots import Point, minimum
+
+
+def show_policies(policies: Mapping[str, Point]) -> Shown:
+    """Named pairs (Q, r), to a tenth of a unit."""
+    rows = {name: {"Q": f"{point.Q:,.1f}", "r": f"{point.r:,.1f}"} for name, point in policies.items()}
+    return show_table(pd.DataFrame(rows).T)
+
+
+def show_both_solvers(scenarios: Mapping[str, Scenario]) -> Shown:
+    """For each named scenario, the policy from the symbolic cubic beside that of the numeric solver."""
+    rows = {}
+    for name, scenario in scenarios.items():
+        try:
+            solution = paper_heuristic(scenario)
+            numeric = _text(Point(solution.Q, solution.r))
+        except InputError:
+            numeric = "refuses"
+        rows[name] = {"from the cubic": _text(minimum(symbol_values(scenario))), "rqlib's solver": numeric}
+    return show_table(pd.DataFrame(rows).T)
+
+
+def with_shortage_costs(scenario: Scenario, times: float) -> Scenario:
+    """The scenario with every shortage cost multiplied by `times`."""
+    customers = tuple(
+        replace(
+            each,
+            shortage_cost=times * each.shortage_cost,
+            shortage_cost_per_unit=times * each.shortage_cost_per_unit,
+        )
+        for each in scenario.customers
+    )
+    return replace(scenario, customers=customers)
+
+
+def _text(point: Point) -> str:
+    return f"Q = {point.Q:,.1f}, r = {point.r:,.1f}"
