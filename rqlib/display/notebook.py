@@ -8,11 +8,11 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.figure import Figure
 
+from rqlib.display.parameters import check_running_notebook
 from rqlib.display.style import render
 from rqlib.files.atomic import write_whole
+from rqlib.files.locations import CLAIMS_PART, FIGURES, RESULTS
 from rqlib.paper.claim import Claim
-
-CLAIMS_PART = "claims.csv"
 
 
 @dataclass(frozen=True)
@@ -35,8 +35,10 @@ def say(markdown: str) -> Shown:
     return Shown(markdown, "text/markdown", markdown)
 
 
-def show_table(table: pd.DataFrame, *, index: bool = True) -> Shown:
+def show_table(table: pd.DataFrame | Sequence[dict[str, str]], *, index: bool = True) -> Shown:
     """A table with every row and column, and any markup in its cells shown as the text it is."""
+    if not isinstance(table, pd.DataFrame):
+        table, index = pd.DataFrame(table), False
     with pd.option_context("display.max_colwidth", None):
         html = table.to_html(index=index, border=0, na_rep="", classes="mathjax_ignore tex2jax_ignore")
         return Shown(table.to_string(index=index, na_rep=""), "text/html", html)
@@ -51,9 +53,11 @@ class Outputs:
     """Shows figures and claims, and saves them too if given a folder.
 
     Only the notebook runner gives one, so a notebook run in JupyterLab or by nbval writes nothing.
+    Every notebook starts by making one, so this is also where a misspelt parameter stops it.
     """
 
     def __init__(self, folder: str = "") -> None:
+        check_running_notebook()
         self._folder = Path(folder) if folder else None
         self._claims: list[Claim] = []
 
@@ -61,14 +65,14 @@ class Outputs:
         """Show a figure, and save it as figures/NAME.png and .pdf."""
         if self._folder:
             for kind in ("png", "pdf"):
-                write_whole(self._folder / "figures" / f"{name}.{kind}", render(figure, kind))
+                write_whole(self._folder / FIGURES / f"{name}.{kind}", render(figure, kind))
         return show_figure(figure, description)
 
     def save(self, name: str, content: pd.DataFrame | str) -> None:
         """Save a table as CSV, or text as it is, as data/results/NAME."""
         if self._folder:
             text = content if isinstance(content, str) else content.to_csv(index=False, lineterminator="\n")
-            write_whole(self._folder / "data" / "results" / name, text)
+            write_whole(self._folder / RESULTS / name, text)
 
     def claims(self, claims: Sequence[Claim]) -> Shown:
         """Show claims with their verdicts, and add them to the ledger."""

@@ -30,6 +30,11 @@ def separate_thousands(axes: Axes, which: str = "xy") -> None:
         getattr(axes, f"{name}axis").set_major_formatter(FuncFormatter(lambda x, _: f"{x:,.10g}"))
 
 
+def literal(text: str) -> str:
+    """A user's text as Matplotlib must be given it, so that dollar signs do not start mathematics."""
+    return text.replace("$", r"\$")
+
+
 def render(figure: Figure, kind: str, *, dpi: int = 150) -> bytes:
     """The figure as "png" or "pdf", with no date or version in it, so that equal figures are equal files."""
     unstamped = {"png": ["Software"], "pdf": ["CreationDate", "Creator", "Producer"]}[kind]

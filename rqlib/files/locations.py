@@ -7,3 +7,7 @@ ROOT = PACKAGE / "bundled" if (PACKAGE / "bundled").is_dir() else PACKAGE.parent
 NOTEBOOKS = ROOT / "notebooks"
 PAPER_DATA = ROOT / "data" / "paper"
 EXAMPLES = ROOT / "data" / "examples"
+
+# Relative to the folder that a run writes to.
+RESULTS, FIGURES = Path("data", "results"), Path("figures")
+CLAIMS_PART = Path("claims.csv")  # one notebook's rows of the ledger, before they are joined

@@ -2,15 +2,13 @@
 
 import re
 import tomllib
-from collections.abc import Iterator
-from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from rqlib.files.text import decode, read_bytes
 from rqlib.model import checks
-from rqlib.model.errors import InputError
+from rqlib.model.errors import InputError, within
 from rqlib.model.scenario import CustomerType, Scenario, Simulation
 from rqlib.model.sizes import OrderSize, order_size
 
@@ -27,15 +25,6 @@ def load_scenario(path: str | PathLike[str]) -> Scenario:
     content = read_bytes(Path(path), max_megabytes=MAX_MEGABYTES)
     with within(str(path)):
         return _scenario(_parse(decode(content)))
-
-
-@contextmanager
-def within(place: str) -> Iterator[None]:
-    """Put `place` in front of the message of any `InputError` raised inside."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def _parse(text: str) -> dict[str, Any]:

@@ -71,7 +71,7 @@ def evaluate(
     given = {name: n for name, n in (("replications", replications), ("seed", seed)) if n is not None}
     if given and method == "exact":
         raise InputError(f"the exact method draws no samples; leave out {' and '.join(given)}")
-    scenario = replace(scenario, simulation=replace(scenario.simulation, **given))
+    scenario = scenario.simulated_with(**given)
 
     results = assess(scenario, listed, method, top_up=replications is None, progress=progress)
     if given and all(result.method == "exact" for result in results):

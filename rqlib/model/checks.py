@@ -35,8 +35,9 @@ def whole_number(name: str, value: object, *, least: int = 0) -> int:
 
 def suggestion(word: str, choices: Collection[str]) -> str:
     """The end of a message about an unknown `word`: the nearest choice, or all of them."""
-    near = difflib.get_close_matches(word.lower(), list(choices), n=1)
-    return f"did you mean {near[0]}?" if near else f"choose from {', '.join(choices)}"
+    spellings = {choice.lower(): choice for choice in choices}
+    near = difflib.get_close_matches(word.lower(), spellings, n=1)
+    return f"did you mean {spellings[near[0]]}?" if near else f"choose from {', '.join(choices)}"
 
 
 def choice(name: str, value: object, choices: Collection[str]) -> str:

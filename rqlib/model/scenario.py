@@ -1,7 +1,8 @@
 """An inventory problem: who the customers are and what things cost. Time is in days."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -141,6 +142,11 @@ class Scenario:
         """The chance that `stock` covers the next order, of whichever type."""
         rates = [c.arrival_rate * c.order_size.partial_moment(0, stock) for c in self.customers]
         return np.sum(rates, axis=0) / self.arrival_rate
+
+    def simulated_with(self, **settings: Any) -> "Scenario":
+        """A copy in which the keywords that are not None replace the fields of `simulation`."""
+        changes = {name: value for name, value in settings.items() if value is not None}
+        return replace(self, simulation=replace(self.simulation, **changes))
 
     def require_holding_cost(self) -> None:
         """Refuse to look for a best policy where more stock is always better."""

@@ -32,13 +32,13 @@ class Elite:
 
 def valleys(plane: Plane, sampler: Sampler) -> list[Elite]:
     """The best points around each of the few lowest dips of a grid over the whole plane."""
-    grid = plane.nearest(plane.grid().reshape(-1, 2)).reshape(plane.grid().shape)
+    grid = plane.nearest(plane.grid())
     points = plane.allowed(grid.reshape(-1, 2))
     if not len(points):
         return []
     means = sampler.costs(plane.quantities(points), 2 * LEAST_EFFORT)[0].mean(axis=0)
     known = dict(zip(map(tuple, points.tolist()), means, strict=True))
-    surface = np.array([[known.get(tuple(point), np.inf) for point in row] for row in grid.tolist()])
+    surface = np.array([[known.get(tuple(point), np.inf) for point in row.tolist()] for row in grid])
     dips = np.argwhere((surface == minimum_filter(surface, size=5)) & (surface <= 1.3 * means.min()))
 
     found: dict[tuple[int, ...], Elite] = {}

@@ -24,8 +24,7 @@ def optimize(scenario: Scenario, *, seed: int | None = None, progress: Progress 
     >>> round(optimize(paper_scenario()).cost, 1)
     289.4
     """
-    if seed is not None:
-        scenario = replace(scenario, simulation=replace(scenario.simulation, seed=seed))
+    scenario = scenario.simulated_with(seed=seed)
     scenario.require_holding_cost()
     require_within_limits(scenario, scenario_plan(scenario), 1 + len(HEURISTICS))
     best = cheapest_policy(scenario, progress=part_of(progress, 0, 0.8))
@@ -39,5 +38,5 @@ def optimize(scenario: Scenario, *, seed: int | None = None, progress: Progress 
     assessed = assess(scenario, list(policies.values()), progress=part_of(progress, 0.8, 0.2))
     results = dict(zip(policies, assessed, strict=True))
     result = results.get("best") or no_stock_result(scenario)
-    fields = vars(result) | {"notes": (*notes, *result.notes)}
-    return Optimum(**fields, heuristics={name: results.get(name) for name in HEURISTICS})
+    result = replace(result, notes=(*notes, *result.notes))
+    return Optimum(**vars(result), heuristics={name: results.get(name) for name in HEURISTICS})

@@ -39,7 +39,7 @@ class Plane:
         return cls(scenario, step, 2.2 * stock + step, 1.1 * (scenario.demand_rate * delay + stock) + step)
 
     def quantities(self, points: Ints) -> Floats:
-        return points * self.step
+        return points.astype(np.float64) * self.step
 
     def policy(self, point: Ints) -> Policy:
         return Policy(from_units(point[0], self.step), from_units(point[1], self.step))

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from rqlib.methods.pricing import prices
 from rqlib.methods.simulation.demand import Demand, PoissonDemand
 from rqlib.methods.simulation.plan import DRAWING, MAX_REPLICATIONS, MAX_WORK, Plan, time_scale
 from rqlib.methods.simulation.run import tally
@@ -51,7 +50,7 @@ class Sampler:
         self._cycle = float(
             np.clip(1 / max(2 * lots, 1e-300), self._shortest_cycle, 10 * self._shortest_cycle)
         )
-        return costs, np.sum(tallies.asked.reshape(REPLICATIONS, -1) * prices(self._scenario)[2:], axis=1)
+        return costs, tallies.no_stock_costs(self._scenario)
 
 
 def standard_errors(costs: Floats, reference: int) -> Floats:

@@ -71,6 +71,12 @@ def cheapest_policy(
     return plane.policy(best) if pays else None
 
 
+def cheapest_near(scenario: Scenario, start: Policy) -> Policy:
+    """The lowest exact cost downhill from `start`: enough when a known optimum's prices change a little."""
+    plane = Plane.under(scenario, scenario.no_stock_cost, scenario.unit)
+    return plane.policy(Polisher(plane).descend(plane.nearest(np.array([start.Q, start.r]) / plane.step)))
+
+
 def _some_cost(scenario: Scenario, sampler: Sampler) -> float:
     """A cost that the best policy does not exceed: the gamma heuristic's, or that of keeping no stock."""
     cost = scenario.no_stock_cost

@@ -42,7 +42,7 @@ def lattice_chain(scenario: Scenario, policy: Policy, most_work: float) -> Chain
         offset=np.maximum(reach - levels, 0),
         lowest=lowest,
         leaving=np.cumsum(rate_by_size[:count]),
-        landing=levels[:low] + float(Q),
+        landing=np.arange(Q, Q + low, dtype=float),
         held=(levels + r % 1) * unit,
         losses=np.array(losses),
     )

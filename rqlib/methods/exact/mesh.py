@@ -32,7 +32,7 @@ class Meshes:
         fits = scenario.chance_of_fit(probes)
 
         def stock_that_fits(chance: float) -> float:
-            return float(probes[max(np.searchsorted(fits, chance) - 1, 0)])
+            return float(probes[max(int(np.searchsorted(fits, chance)) - 1, 0)])
 
         self._customers = scenario.arrival_rate * scenario.lead_time
         order = scenario.demand_moment(2) / (2 * scenario.demand_rate)

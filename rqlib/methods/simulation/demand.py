@@ -92,7 +92,7 @@ class WeeklyDemand:
 
     def blocks(self, seed: int, replication: int, end: float) -> Iterator[Customers]:
         counters = draws.first_counters(seed, replication)
-        busiest = int(np.diff(self.weeks).sum(axis=(1, 2)).max())
+        busiest = int((self.weeks[..., 1] - self.weeks[..., 0]).sum(axis=1).max())
         room = max(busiest, min(BLOCK, busiest * math.ceil(end / 7)))
         times, picks, day = np.empty(room), np.zeros(room, np.int64), 0
         while day < end:
@@ -111,4 +111,4 @@ class ListedDemand:
         count = int(np.searchsorted(self.customers.times, end))
         for first in range(0, max(count, 1), BLOCK):
             block = slice(first, min(first + BLOCK, count))
-            yield Customers(*(np.array(column[block]) for column in self.customers))
+            yield Customers._make(np.array(column[block]) for column in self.customers)

@@ -12,14 +12,14 @@ _VECTOR = 8  # numbers in the widest vector instruction, and in a cache line
 
 
 class Stock:
-    """The stock under each policy (Q[p], r[p]). Call `open`, then `serve` any number of times, then `close`."""
+    """The stock under each policy (Q[p], r[p]). A replication is `open`, `serve` in blocks, `close`."""
 
     def __init__(self, scenario: Scenario, Q: Floats, r: Floats) -> None:
         # Listed sizes can land on r exactly. Counting in whole thousandths of their last decimal keeps
         # such ties exact, even for sizes of 0.1 or a lot of 15.3.
         self._rounds = scenario.unit is not None
         self._unit = last_decimal(scenario.unit) / 1000 if scenario.unit else 1.0
-        self._delays = (float(scenario.lead_time), float(scenario.review_period))
+        self._delays: tuple[float, float] = (float(scenario.lead_time), float(scenario.review_period))
         self._count = len(Q)
         columns = len(Q) if len(Q) <= 2 else -(-len(Q) // _VECTOR) * _VECTOR  # spare ones repeat policies
         Q, r = (np.resize(in_units(values, self._unit), columns) for values in (Q, r))
@@ -29,7 +29,7 @@ class Stock:
         self._asked = np.zeros((len(scenario.customers), 2))
         self._queue, self._due = _aligned(8, columns), np.zeros(8)
         self._cursor = np.zeros(2, np.int64)
-        self._period = (0.0, 0.0)
+        self._period: tuple[float, float] = (0.0, 0.0)
         self.clock = 0.0
 
     def open(self, start: float, end: float) -> None:

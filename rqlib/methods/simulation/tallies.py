@@ -27,6 +27,10 @@ class Tallies:
         """Cost per day by replication and policy, at this scenario's prices."""
         return np.einsum("ijk,j->ik", self.accounts, prices(scenario))
 
+    def no_stock_costs(self, scenario: Scenario) -> Floats:
+        """By replication, the cost per day of losing every order."""
+        return np.sum(self.asked.reshape(len(self.asked), -1) * prices(scenario)[2:], axis=1)
+
     def results(self, scenario: Scenario, policies: list[Policy]) -> list[Result]:
         means, asked = self.accounts.mean(axis=0).T, self.asked.mean(axis=0)
         errors = half_width(self.costs(scenario))

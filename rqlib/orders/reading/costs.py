@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
-from rqlib.files.scenario_file import within
 from rqlib.files.text import read_bytes
 from rqlib.model import checks
-from rqlib.model.errors import InputError
+from rqlib.model.errors import InputError, within
 from rqlib.orders.reading.cells import as_text, name_key, quoted
 from rqlib.orders.reading.cost_columns import SHORTAGE_FIELDS, CostLayout
 from rqlib.orders.reading.names import encoding_notes, is_total, repeated_headers

@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from rqlib.files.scenario_file import within
 from rqlib.files.text import read_bytes
-from rqlib.model.errors import InputError
+from rqlib.model.errors import InputError, within
 from rqlib.orders.reading.cells import Column, Mask, name_key
 from rqlib.orders.reading.dates import read_times
 from rqlib.orders.reading.log_columns import LogLayout

@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rqlib.files.scenario_file import within
-from rqlib.model.errors import InputError
+from rqlib.model.errors import InputError, within
 from rqlib.orders.reading import delimited, workbook
 from rqlib.orders.reading.cells import Cell, Column, Mask, as_cell, as_text, listed, quoted, word_key
 from rqlib.orders.reading.header import Header, Layout, best_split, find_header

@@ -1,0 +1,75 @@
+# Works with GNU make 3.81. All paths are relative, so the folder's name may hold spaces.
+# What is stale is decided in rqlib/compendium/, which `rqlib reproduce` shares.
+
+PYTHON ?= python3
+
+# An active conda environment is used if it has the name in environment.yml, or has rqlib installed.
+CONDA := $(if $(CONDA_PREFIX),$(shell test -x "$$CONDA_PREFIX/bin/python" && \
+    { test "$$CONDA_DEFAULT_ENV" = rqlib || test -x "$$CONDA_PREFIX/bin/rqlib"; } && echo yes))
+ifeq ($(CONDA),yes)
+RUN := "$$CONDA_PREFIX/bin/python" -m
+ENVIRONMENT :=
+else
+RUN := .venv/bin/python -m
+ENVIRONMENT := .venv/.built
+endif
+
+# Variables from the command line are passed on, so that a misspelt one is refused and not ignored.
+GIVEN := $(foreach name,$(.VARIABLES),$(if $(filter command,$(origin $(name))),$(name)))
+VARIABLES := $(foreach name,$(filter-out PYTHON,$(GIVEN)),"$(name)=$$$(name)")
+
+NEW_ENOUGH = $(shell "$(PYTHON)" -c "import sys; print(sys.version_info >= (3, 11))" 2>/dev/null)
+TOO_OLD = rqlib needs Python 3.11 or newer, and $(PYTHON) is not; name one, as in: make all PYTHON=python3.13
+
+.PHONY: all test lint unit nbval lab scenario bench notebooks verdicts clean help
+.DELETE_ON_ERROR:
+
+all: $(ENVIRONMENT) ## reproduce the paper: results, figures and build/report.html
+	@$(RUN) rqlib.cli.make all $(VARIABLES)
+
+test: lint unit nbval ## run the three checks below
+
+lint: $(ENVIRONMENT) ## ruff on code, tests and notebooks; mypy on the source
+	$(RUN) ruff check .
+	$(RUN) ruff format --check .
+	$(RUN) mypy
+
+unit: $(ENVIRONMENT) ## pytest: the tests, and the examples in docstrings and docs
+	$(RUN) pytest -q -n 2 --doctest-modules rqlib tests
+
+nbval: $(ENVIRONMENT) ## run every notebook again, and compare its outputs with the stored ones
+	$(RUN) pytest -q --nbval --nbval-current-env notebooks
+
+lab: $(ENVIRONMENT) ## open the notebooks in JupyterLab
+	JUPYTER_PREFER_ENV_PATH=1 $(RUN) jupyterlab --LabApp.default_url=/lab/tree/notebooks/01_model.ipynb
+
+scenario: $(ENVIRONMENT) ## analyse your own scenario: make scenario FILE=mine.toml
+	@$(RUN) rqlib.cli.make scenario $(VARIABLES)
+
+bench: $(ENVIRONMENT) ## measure speed and memory beside a SimPy model
+	@$(RUN) benchmarks
+
+notebooks: $(ENVIRONMENT) ## refresh the outputs stored in notebooks/
+	@$(RUN) rqlib.cli.make notebooks $(VARIABLES)
+
+verdicts: $(ENVIRONMENT) ## record the present verdicts as the expected ones
+	@$(RUN) rqlib.cli.make verdicts $(VARIABLES)
+
+clean: ## remove build/ and caches, so that the next `make all` computes everything
+	rm -rf build .hypothesis .mypy_cache .pytest_cache .ruff_cache
+	find rqlib tests benchmarks -name __pycache__ -prune -exec rm -rf {} +
+
+help: ## list the targets
+	@sed -n 's/^\([a-z]*\):.*## /\1:/p' Makefile | awk '{ n = index($$0, ":"); printf "make %-10s %s\n", substr($$0, 1, n - 1), substr($$0, n + 1) }'
+	@echo
+	@echo "make all takes REPLICATIONS, SEED, HOURS and WARM_UP_HOURS, and then writes under build/runs/."
+	@echo "PYTHON names the interpreter that builds .venv."
+
+.venv/.built: requirements.lock pyproject.toml
+	$(if $(filter True,$(NEW_ENOUGH)),,$(error $(TOO_OLD)))
+	@echo "Building .venv, which takes a minute or two"
+	@rm -f $@
+	@test -x .venv/bin/pip || "$(PYTHON)" -m venv .venv
+	@$(RUN) pip install --quiet --disable-pip-version-check --requirement requirements.lock
+	@$(RUN) pip install --quiet --disable-pip-version-check --no-deps --no-build-isolation --editable .
+	@touch $@

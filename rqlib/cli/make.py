@@ -1,0 +1,15 @@
+"""The Makefile's way in: `python -m rqlib.cli.make TARGET [NAME=value ...]`. Not for other use."""
+
+import sys
+
+from rqlib.cli.terminal import exit_status
+
+
+def _run() -> int:
+    from rqlib.compendium import tasks
+
+    return int(getattr(tasks, f"make_{sys.argv[1]}")(sys.argv[2:]))
+
+
+if __name__ == "__main__":
+    sys.exit(exit_status(_run))

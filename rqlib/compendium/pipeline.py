@@ -1,0 +1,89 @@
+"""Bringing a folder of results up to date: the stale notebooks, then the ledger and the report."""
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from pathlib import Path
+
+from rqlib.compendium.destination import Destination
+from rqlib.compendium.runner import NotebookFailed, Run, Runner, parameter_names
+from rqlib.compendium.stamps import Stamps, stamp_path, versions
+from rqlib.compendium.steps import BUILD, STEPS, Step
+from rqlib.display.report import RunFacts, report_html
+from rqlib.files.locations import PACKAGE, PAPER_DATA, RESULTS
+from rqlib.methods.threads import thread_count
+from rqlib.paper.ledger import joined_ledger
+from rqlib.paper.study import paper_scenario
+
+LEDGER, REPORT = RESULTS / "claims.csv", BUILD / "report.html"
+_MOST_AT_ONCE = 4  # each kernel takes a few hundred megabytes
+
+Settings = Mapping[str, float]
+
+
+def update(destination: Destination, settings: Settings, say: Callable[[str], object]) -> None:
+    """`settings` replace fields of the paper's protocol, in the notebooks that have such a parameter."""
+    names = [name for step in STEPS for name in (*_files(step), stamp_path(step.name))]
+    destination.claim([*names, LEDGER, REPORT, stamp_path("report")])
+    stamps = Stamps(destination)
+    run_stale(STEPS, destination, stamps, settings, say)
+    if not stamps.up_to_date("report", settings):
+        _write_ledger_and_report(destination, stamps, settings)
+
+
+def _files(step: Step) -> list[Path]:
+    return [step.executed, *step.products.values()]
+
+
+def run_stale(
+    steps: Sequence[Step],
+    destination: Destination,
+    stamps: Stamps,
+    settings: Settings,
+    say: Callable[[str], object],
+) -> None:
+    """Run the steps that are not up to date, side by side, and publish each one's files when it is done."""
+    own = {
+        step: {key: settings[key] for key in parameter_names(step.source) if key in settings}
+        for step in steps
+    }
+    stale = [step for step in steps if not stamps.up_to_date(step.name, own[step])]
+    if stale:
+        say(f"Running {len(stale)} of {len(steps)} notebooks")
+    runner = Runner()
+
+    def timed(step: Step) -> tuple[Step, Run, float]:
+        started = time.monotonic()
+        return step, runner.run(step.source, own[step]), time.monotonic() - started
+
+    with ThreadPoolExecutor(min(thread_count(), _MOST_AT_ONCE)) as pool:
+        try:
+            for future in as_completed(
+                [pool.submit(timed, step) for step in sorted(stale, key=lambda s: not s.slow)]
+            ):
+                step, run, seconds = future.result()
+                if run.files.keys() != step.products.keys():
+                    odd = ", ".join(sorted(map(str, run.files.keys() ^ step.products.keys())))
+                    raise NotebookFailed(f"{step.source.name} and compendium/steps.py disagree on {odd}")
+                stamps.remove(step.name)
+                destination.write(step.executed, run.notebook)
+                for name, content in run.files.items():
+                    destination.write(step.products[name], content)
+                read = [*run.inputs, *Path(__file__).parent.glob("*.py")]
+                stamps.write(step.name, own[step], read, _files(step), seconds)
+                say(f"  {step.name:<22}{seconds:5.1f} s")
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+            runner.stop()
+
+
+def _write_ledger_and_report(destination: Destination, stamps: Stamps, settings: Settings) -> None:
+    stamps.remove("report")
+    folder = destination.folder
+    parts = {step.name: folder / step.ledger_part for step in STEPS if step.claims}
+    destination.write(LEDGER, joined_ledger(parts).to_csv(index=False, lineterminator="\n"))
+    seconds = {step.name: stamps.read(step.name)["seconds"] for step in STEPS}
+    facts = RunFacts(versions(), paper_scenario(**settings).simulation, seconds)
+    destination.write(REPORT, report_html(folder, facts))
+    read = [*(PACKAGE / "display").glob("*.*"), *(PACKAGE / "paper").glob("*.py"), *PAPER_DATA.iterdir()]
+    stamps.write("report", settings, read, [LEDGER, REPORT, *(stamp_path(step.name) for step in STEPS)], 0.0)

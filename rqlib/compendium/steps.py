@@ -1,0 +1,63 @@
+"""The notebooks in reading order, and the files that each one makes."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from rqlib.files.locations import CLAIMS_PART, FIGURES, NOTEBOOKS, RESULTS
+
+BUILD = Path("build")
+
+
+@dataclass(frozen=True)
+class Step:
+    name: str
+    figures: tuple[str, ...] = ()
+    results: tuple[str, ...] = ()
+    claims: bool = False
+    slow: bool = False  # started first, so that the quick ones fill the time beside it
+
+    @property
+    def source(self) -> Path:
+        return NOTEBOOKS / f"{self.name}.ipynb"
+
+    @property
+    def executed(self) -> Path:
+        return BUILD / "notebooks" / self.source.name
+
+    @property
+    def ledger_part(self) -> Path:
+        return BUILD / "claims" / f"{self.name}.csv"
+
+    @property
+    def products(self) -> dict[Path, Path]:
+        """Each file as the notebook saves it, and where it is published."""
+        files = [FIGURES / f"{name}.{kind}" for name in self.figures for kind in ("png", "pdf")]
+        files += [RESULTS / name for name in self.results]
+        return {file: file for file in files} | ({CLAIMS_PART: self.ledger_part} if self.claims else {})
+
+
+YOUR_SCENARIO = Step("10_your_scenario")
+STEPS = (
+    Step("01_model", ("figure1", "stock_trace")),
+    Step("02_heuristic", ("equation2",), claims=True),
+    Step("03_figure2", ("figure2",), ("figure2.csv",), claims=True),
+    Step(
+        "04_sensitivity",
+        ("agreement",),
+        ("table3.csv", "table4.csv", "table3.tex", "table4.tex"),
+        claims=True,
+    ),
+    Step("05_shortage", ("shortage_integral",), claims=True),
+    Step("06_optimality", ("cost_surface", "equation3_printings"), claims=True),
+    Step("07_beyond_the_paper", ("cubic_root", "model_regimes"), claims=True),
+    Step("08_exact_cost", ("cycle", "convergence")),
+    Step(
+        "09_how_good",
+        ("true_cost", "lead_time_demand", "gap_map"),
+        ("optimum.csv", "signed_gaps.csv", "gap_map.csv"),
+        claims=True,
+        slow=True,
+    ),
+    YOUR_SCENARIO,
+    Step("11_order_log", ("weekly_orders", "backtest")),
+)

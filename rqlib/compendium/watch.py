@@ -1,0 +1,24 @@
+"""Runs inside a notebook's kernel, and notes which files the notebook depends on.
+
+Watching a run cannot overlook an import or a data file, as a list kept by hand could.
+"""
+
+import json
+import sys
+from pathlib import Path
+
+_opened: set[str] = set()
+
+
+def start() -> None:
+    def note(event: str, arguments: tuple[object, ...]) -> None:
+        if event == "open" and isinstance(arguments[0], str | Path):
+            _opened.add(str(arguments[0]))
+
+    sys.addaudithook(note)
+
+
+def report(path: str) -> None:
+    """Write the files that were opened, and those of rqlib's loaded modules, to `path`."""
+    modules = [str(module.__file__) for name, module in sys.modules.items() if name.split(".")[0] == "rqlib"]
+    Path(path).write_text(json.dumps([*_opened, *modules]), encoding="utf-8")

@@ -1,0 +1,58 @@
+"""Tables 3 and 4 in the paper's layout, with the printed value and ours side by side."""
+
+import pandas as pd
+
+from rqlib.paper.printed import printed
+from rqlib.paper.sensitivity import VARIED
+
+_ROWS = (
+    ("Q", "Q_N", ",.0f"),
+    ("r", "r_N", ",.0f"),
+    ("TIC_N", "TIC_N", ".1f"),
+    ("TIC_H", "TIC_H", ".1f"),
+    ("difference_H", "Difference in %", ".2f"),
+    ("TIC_S", "TIC_S", ".1f"),
+    ("difference_S", "Difference in %", ".2f"),
+)
+
+
+def beside_print(name: str, table: pd.DataFrame) -> pd.DataFrame:
+    """`name` is "table3" or "table4", and `table` its CSV."""
+    theirs = pd.DataFrame(printed()[name])
+    columns = {}
+    for place in table.index:
+        headings = [f"{key} = {table.at[place, key]:,g}" for key in VARIED[name]]
+        for who, source in (("paper", theirs), ("ours", table)):
+            columns[(*headings, who)] = [format(source.at[place, key], style) for key, _, style in _ROWS]
+    return pd.DataFrame(columns, index=[label for _, label, _ in _ROWS])
+
+
+def latex_table(name: str, table: pd.DataFrame) -> str:
+    """A `tabular` to put in a manuscript's own table environment. It needs the booktabs package."""
+    layout = beside_print(name, table)
+
+    def heading(level: int, span: int) -> list[str]:
+        labels = layout.columns.get_level_values(level)[::span]
+        maths = (label.replace("G1", "G_1").replace("G2", "G_2").replace(",", "{,}") for label in labels)
+        return ["", *(rf"\multicolumn{{{span}}}{{c}}{{${label}$}}" for label in maths)]
+
+    def label(text: str) -> str:
+        return r"\quad Difference in \%" if "%" in text else rf"$\mathit{{{text[:-2]}}}_{text[-1]}$"
+
+    def line(cells: list[str]) -> str:
+        return " & ".join(cells) + r" \\"
+
+    lines = [
+        r"% Needs \usepackage{booktabs}. Written by `make all`.",
+        r"\begin{tabular}{l" + "r" * layout.shape[1] + "}",
+        r"\toprule",
+        line(heading(0, 4)),
+        r"\cmidrule(lr){2-5} \cmidrule(lr){6-9}",
+        line(heading(1, 2)),
+        line(["", *layout.columns.get_level_values(2)]),
+        r"\midrule",
+        *(line([label(text), *cells]) for text, *cells in layout.itertuples()),
+        r"\bottomrule",
+        r"\end{tabular}",
+    ]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,57 @@
+"""Cost over the (Q, r) plane."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.colors import BoundaryNorm
+from matplotlib.figure import Figure
+
+from rqlib.display.style import GREEN, GREY, INK, ORANGE, RED, new_figure, separate_thousands
+from rqlib.display.text import money
+from rqlib.model.policy import Policy
+from rqlib.model.result import Optimum
+from rqlib.optimisation.surface import Surface
+
+_LEVELS = [0, 1, 2.5, 5, 10, 20, 40, 80]  # percent above the optimum
+_MARKS = {"paper": ("D", RED, "the paper's heuristic"), "gamma": ("s", GREEN, "gamma heuristic")}
+
+
+def surface_figure(surface: Surface, optimum: Optimum, grid: Sequence[Policy] = ()) -> Figure:
+    """Bands of excess cost with the policies on them. `grid` is drawn too; its first policy is its best."""
+    figure, axes = new_figure(8, 5.2)
+    excess = (100 * (surface.costs / (optimum.cost or 1.0) - 1)).clip(1e-9).round(3)
+    shades = BoundaryNorm(_LEVELS, 200, extend="max")
+    bands = axes.contourf(surface.Q, surface.r, excess, _LEVELS, cmap="Blues", norm=shades, extend="max")
+    figure.colorbar(bands, label="Cost above the optimum (%)", format="%g")
+    limits = {"xlim": axes.get_xlim(), "ylim": axes.get_ylim()}
+    if surface.exact.any() and not surface.exact.all():
+        axes.axline(
+            (0, 0),
+            slope=1,
+            color=INK,
+            linestyle=":",
+            linewidth=1,
+            label="$r = Q$: exact below, simulated above",
+        )
+
+    def mark(policy: Policy | Optimum, marker: str, colour: str, size: float, label: str) -> None:
+        axes.plot(
+            policy.Q, policy.r, marker, color=colour, mec="white", markersize=size, label=label, clip_on=False
+        )
+
+    if grid:
+        points = np.array([(policy.Q, policy.r) for policy in grid]).T
+        axes.plot(*points, "o", color=GREY, mec="white", markersize=6, label="the paper's grid")
+        mark(grid[0], "o", INK, 10, "the grid's best")
+    for name, result in optimum.heuristics.items():
+        if result:
+            marker, colour, label = _MARKS[name]
+            above = f"{result.cost / optimum.cost - 1:+.1%}" if optimum.cost else money(result.cost)
+            mark(result.policy, marker, colour, 9, f"{label}: {above}")
+    if optimum.Q:
+        mark(optimum, "*", ORANGE, 18, f"optimum: {money(optimum.cost, digits=4)} per day")
+    axes.set(xlabel="Lot size $Q$ (units)", ylabel="Reorder level $r$ (units)", **limits)
+    separate_thousands(axes)
+    if axes.get_legend_handles_labels()[0]:
+        figure.legend(loc="outside lower center", ncols=3 if grid else 2, frameon=False, fontsize=9)
+    return figure

@@ -1,0 +1,84 @@
+"""When not to trust a recommendation, or the paper's heuristic beside it."""
+
+import numpy as np
+from scipy.special import chdtrc, stdtr
+
+from rqlib.model.arrays import Floats
+from rqlib.orders.history import WEEK, History
+
+FEW_WEEKS, FEW_ORDERS = 13, 30
+_CHANCE = 0.01  # a pattern must be this unlikely under steady demand, and large as well, to be reported
+
+
+def warnings_for(history: History, Q: float) -> list[str]:
+    """Each warning starts with a short label and a colon."""
+    return [*_little_history(history, Q), *_trend(history), *_bunching(history), *_sizes(history)]
+
+
+def _little_history(history: History, Q: float) -> list[str]:
+    weeks, orders = history.days / WEEK, len(history.sizes)
+    if weeks < FEW_WEEKS or orders < FEW_ORDERS:
+        return [
+            f"little history: {orders} orders in {weeks:.0f} weeks; "
+            f"it takes about {FEW_ORDERS} orders and {FEW_WEEKS} weeks to see how demand varies"
+        ]
+    if history.sizes.sum() < Q:
+        return ["little history: one lot is more than the whole log sold"]
+    return []
+
+
+def _trend(history: History) -> list[str]:
+    units = history.weekly(history.sizes)
+    if len(units) < 6 or units.mean() == 0:
+        return []
+    weeks = np.linspace(-0.5, 0.5, len(units))
+    # One huge order can hide a trend in units that the count of orders still shows.
+    for what, series in (("units", units), ("orders", history.weekly())):
+        change = np.polyfit(weeks, series, 1)[0] / series.mean()
+        if abs(change) > 0.3 and _chance_of(_correlation(weeks, series), len(series)) < _CHANCE:
+            return [
+                f"trend: weekly {what} {'rose' if change > 0 else 'fell'} by {abs(change):.0%} of their mean "
+                "over the log, and the policy assumes steady demand; try the recent part of the log alone"
+            ]
+    carry_over = _correlation(units[:-1], units[1:])
+    if carry_over > 0.4 and _chance_of(carry_over, len(units) - 1) < _CHANCE:
+        return ["season: busy weeks follow busy weeks, so a long peak will empty the shelf sooner than shown"]
+    return []
+
+
+def _bunching(history: History) -> list[str]:
+    counts = history.weekly()
+    if len(counts) < 4 or counts.mean() == 0:
+        return []
+    dispersion = counts.var(ddof=1) / counts.mean()
+    if dispersion > 1.5 and chdtrc(len(counts) - 1, dispersion * (len(counts) - 1)) < _CHANCE:
+        return [
+            f"bunched: weekly order counts have a variance {dispersion:.1f} times their mean, where the "
+            "paper assumes Poisson arrivals, which have 1; the recommendation allows for this"
+        ]
+    return []
+
+
+def _sizes(history: History) -> list[str]:
+    sizes, found = history.sizes, []
+    if len(sizes) >= FEW_ORDERS and sizes.max() > sizes.sum() / 5:
+        found.append(f"one large order: it is {sizes.max() / sizes.sum():.0%} of all units; check that row")
+    for name in history.type_names:
+        own = sizes[history.types == name]
+        if len(own) >= FEW_ORDERS and not 0.5 <= (ratio := own.std() / own.mean()) <= 2:
+            found.append(
+                f"order sizes: their sd is {ratio:.1f} times their mean, where the paper assumes exponential "
+                "sizes, which have 1; the recommendation allows for this"
+            )
+            break
+    return found
+
+
+def _correlation(x: Floats, y: Floats) -> float:
+    return float(np.corrcoef(x, y)[0, 1]) if x.std() > 0 and y.std() > 0 else 0.0
+
+
+def _chance_of(correlation: float, count: int) -> float:
+    """Student's two-sided test of no correlation."""
+    t = abs(correlation) * np.sqrt((count - 2) / max(1 - correlation**2, 1e-12))
+    return float(2 * stdtr(count - 2, -t))

@@ -1,0 +1,100 @@
+"""One item's orders over a span of days, and the demand models made from them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rqlib.methods.simulation.demand import Customers, WeeklyDemand
+from rqlib.model.arrays import Floats, Ints
+from rqlib.model.errors import InputError
+from rqlib.orders.reading.log import OrderLog
+
+WEEK = 7
+
+
+@dataclass(frozen=True)
+class History:
+    """Orders from day `start` up to day `end`, with days counted from midnight of the log's first day."""
+
+    times: Floats
+    sizes: Floats
+    types: np.ndarray
+    start: int
+    end: int
+
+    @property
+    def days(self) -> int:
+        return self.end - self.start
+
+    @property
+    def type_names(self) -> list[str]:
+        return sorted(set(self.types))
+
+    def kinds(self, names: list[str]) -> Ints:
+        """Each order's place in a sorted list of customer types."""
+        return np.searchsorted(np.array(names, dtype=object), self.types).astype(np.int64)
+
+    def between(self, start: int, end: int) -> "History":
+        kept = (self.times >= start) & (self.times < end)
+        return History(self.times[kept], self.sizes[kept], self.types[kept], start, end)
+
+    def since_launch(self) -> "History":
+        """Without the days before the first order, if they are too many to be an ordinary pause."""
+        order_days = np.unique(np.floor(self.times))
+        if len(order_days) < 2:
+            return self
+        first = int(order_days[0])
+        if first - self.start <= max(WEEK, 5 * (self.end - first) / len(order_days)):
+            return self
+        return replace(self, start=max(min(first, self.end - WEEK), self.start))
+
+    def daily(self, weights: Floats | None = None) -> Floats:
+        """Orders on each day, or the sum of their `weights`."""
+        return np.bincount(self.times.astype(np.int64) - self.start, weights, self.days).astype(float)
+
+    def weekly(self, weights: Floats | None = None) -> Floats:
+        """As `daily`, for the whole weeks counted back from the end."""
+        return self.daily(weights)[self.days % WEEK :].reshape(-1, WEEK).sum(axis=1)
+
+    def resampled(self) -> WeeklyDemand:
+        """Demand made of this history's weeks. Times of day play no part, so a log may leave them out.
+
+        Weeks are counted back from the end. If the first is short, it borrows the weekdays that it lacks
+        from the second, so that no order goes unused.
+        """
+        kinds, days = self.kinds(self.type_names), self.times.astype(np.int64)
+        order = np.lexsort((self.sizes, kinds, days))
+        calendar = np.arange(self.end - -(-self.days // WEEK) * WEEK, self.end).reshape(-1, WEEK)
+        calendar[calendar < self.start] += WEEK
+        weeks = np.searchsorted(days[order], np.stack([calendar, calendar + 1], axis=-1))
+        return WeeklyDemand(weeks.astype(np.int64), self.sizes[order], kinds[order])
+
+    def customers(self, names: list[str]) -> Customers:
+        """The orders as they came, with time counted from `start`."""
+        return Customers(self.times - self.start, self.sizes, self.kinds(names))
+
+
+class Calendar:
+    """A log's span of days, and each item's history over it."""
+
+    def __init__(self, log: OrderLog) -> None:
+        self._log = log
+        moments = log.orders["time"].to_numpy()
+        self.first_day = moments.min().astype("datetime64[D]")
+        self._times = (moments - self.first_day) / np.timedelta64(1, "D")
+        self.days = int(self._times.max()) + 1
+        if self.days < WEEK:
+            raise InputError(f"{log.name}: its orders span {self.days} days; supply at least a week")
+
+    def date(self, day: int) -> str:
+        return str(self.first_day + day)
+
+    def histories(self) -> Iterator[tuple[str, History]]:
+        """Every item of the log in order, those without a usable order too."""
+        orders = self._log.orders
+        places = orders.groupby("item").indices
+        sizes, types = orders["quantity"].to_numpy(float), orders["customer_type"].to_numpy(object)
+        for item in self._log.items:
+            rows = places.get(item, np.zeros(0, int))
+            yield item, History(self._times[rows], sizes[rows], types[rows], 0, self.days)

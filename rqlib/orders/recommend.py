@@ -1,0 +1,150 @@
+"""A policy for each item of an order log."""
+
+import datetime
+from collections.abc import Mapping
+from dataclasses import replace
+from os import PathLike
+
+import numpy as np
+import pandas as pd
+
+from rqlib.methods import threads
+from rqlib.model import checks
+from rqlib.model.errors import InputError
+from rqlib.model.result import Progress, no_progress
+from rqlib.orders.advice import Advice, Backtest, Recommendations
+from rqlib.orders.backtest import RULES, replay, textbook_policy
+from rqlib.orders.fitting import advise, paper_policy
+from rqlib.orders.history import WEEK, Calendar, History
+from rqlib.orders.item_costs import Costs
+from rqlib.orders.reading.costs import read_costs
+from rqlib.orders.reading.log import read_log
+from rqlib.orders.reading.options import ReadOptions
+
+MAX_ITEMS = 20_000
+
+
+def recommend(
+    log: str | PathLike[str] | pd.DataFrame,
+    *,
+    costs: str | PathLike[str] | None = None,
+    lead_time: float | None = None,
+    ordering_cost: float | None = None,
+    holding_cost: float | None = None,
+    shortage_cost: float | Mapping[str, float] | None = None,
+    shortage_cost_per_unit: float | Mapping[str, float] | None = None,
+    review_period: float | None = None,
+    backtest: str | datetime.date | None = None,
+    seed: int = 1,
+    date_column: str | None = None,
+    quantity_column: str | None = None,
+    item_column: str | None = None,
+    customer_type_column: str | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    progress: Progress = no_progress,
+) -> Recommendations:
+    """Whole-unit (Q, r) for each item of a CSV file, xlsx workbook or data frame of orders.
+
+    `costs` names a file with a row per item; the cost keywords fill in whatever it leaves out. A shortage
+    cost may be a mapping from customer type to cost. With `backtest`, a date, policies are fitted on the
+    orders before it and replayed on the rest. The keywords from `date_column` on say what the file does
+    not; docs/order-logs.md lists them. An item that cannot be used goes into `skipped`, with the reason.
+    """
+    seed = checks.whole_number("seed", seed)
+    options = ReadOptions(
+        date_column=date_column,
+        quantity_column=quantity_column,
+        item_column=item_column,
+        customer_type_column=customer_type_column,
+        date_order=date_order,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=sheet,
+    )
+    cost_file = None if costs is None else read_costs(costs, options)
+    orders = read_log(log, options)
+    item_costs = Costs(
+        cost_file,
+        lead_time=lead_time,
+        ordering_cost=ordering_cost,
+        holding_cost=holding_cost,
+        shortage_cost=shortage_cost,
+        shortage_cost_per_unit=shortage_cost_per_unit,
+        review_period=review_period,
+    )
+    if len(orders.items) > MAX_ITEMS:
+        raise InputError(f"{orders.name}: has over {MAX_ITEMS:,} items; split it, or check --item-column")
+    calendar = Calendar(orders)
+    split = None if backtest is None else _split_day(calendar, backtest)
+
+    outcomes = _for_each_item(list(calendar.histories()), item_costs, split, seed, progress)
+    items = tuple(outcome for outcome in outcomes.values() if isinstance(outcome, Advice))
+    skipped = {item: outcome for item, outcome in outcomes.items() if isinstance(outcome, str)}
+    if not items:
+        item, reason = next(iter(skipped.items()))
+        raise InputError(f"{orders.name}: no item is usable. The first, {item!r}: {reason}")
+    notes = [f"{file.name}: {note}" for file in (orders, cost_file) if file for note in file.notes]
+    return Recommendations(
+        items=items,
+        skipped=skipped,
+        rows=orders.rows,
+        set_aside=orders.set_aside,
+        notes=(*notes, *item_costs.unused(orders.orders["customer_type"].unique())),
+        backtest=None if split is None else _totals(items, calendar, split),
+    )
+
+
+def _for_each_item(
+    histories: list[tuple[str, History]], costs: Costs, split: int | None, seed: int, progress: Progress
+) -> dict[str, Advice | str]:
+    """Each item's advice, or the reason why it has none."""
+    outcomes: dict[str, Advice | str] = {}
+
+    def work(task: int) -> None:
+        item, history = histories[task]
+        try:
+            outcomes[item] = _one_item(item, history, costs, split, seed)
+        except InputError as error:
+            outcomes[item] = str(error)
+
+    threads.run_tasks(work, len(histories), lambda: progress(len(outcomes) / len(histories)))
+    return {item: outcomes[item] for item, _ in histories}
+
+
+def _one_item(item: str, history: History, costs: Costs, split: int | None, seed: int) -> Advice:
+    known = history.between(0, split or history.end).since_launch()
+    if not len(known.sizes):
+        raise InputError("has no orders before the backtest" if len(history.sizes) else "has no usable order")
+    scenario = costs.scenario(item, known, seed)
+    advice = advise(item, scenario, known)
+    if split is None:
+        return advice
+    policies = (advice.policy if advice.Q else None, paper_policy(scenario), textbook_policy(scenario, known))
+    # Only the prices of this scenario are used, but it must know every type and size that comes later.
+    pricing, later = costs.scenario(item, history, seed), history.between(split, history.end)
+    results = {rule: replay(pricing, policy, later) for rule, policy in zip(RULES, policies, strict=True)}
+    return replace(advice, backtest=results)
+
+
+def _split_day(calendar: Calendar, backtest: str | datetime.date) -> int:
+    try:
+        date = datetime.date.fromisoformat(backtest.strip()) if isinstance(backtest, str) else backtest
+        day = date.toordinal() - np.datetime64(calendar.first_day).item().toordinal()
+    except (ValueError, AttributeError):
+        raise InputError(f"--backtest must be a date such as 2011-06-01, not {backtest!r}") from None
+    if not WEEK <= day < calendar.days:
+        raise InputError(
+            f"--backtest must leave a week of orders before it and some after: choose a day from "
+            f"{calendar.date(WEEK)} to {calendar.date(calendar.days - 1)}"
+        )
+    return day
+
+
+def _totals(items: tuple[Advice, ...], calendar: Calendar, split: int) -> Backtest:
+    days = calendar.days - split
+    totals = {rule: days * sum(each.backtest[rule].cost for each in items if each.backtest) for rule in RULES}
+    last_day = calendar.date(calendar.days - 1)
+    return Backtest(first_day=calendar.date(split), last_day=last_day, days=days, total_cost=totals)

@@ -1,0 +1,79 @@
+"""Both heuristics' excess cost over a few hundred variations of Table 2."""
+
+from dataclasses import replace
+from itertools import product
+
+import pandas as pd
+
+from rqlib.methods import threads
+from rqlib.methods.heuristics.solve import usable_policy
+from rqlib.methods.simulation.plan import Plan, time_scale
+from rqlib.methods.simulation.run import tally
+from rqlib.methods.simulation.tallies import half_width
+from rqlib.model.result import HEURISTICS
+from rqlib.model.scenario import Scenario
+from rqlib.model.sizes import Exponential
+from rqlib.optimisation.search import cheapest_policy
+from rqlib.paper.study import percent_above
+
+LEAD_TIMES = (0.5, 1, 2, 3, 5, 8, 12, 20, 30)
+FACTORS = {
+    "shortage": (0.4, 0.5, 0.7, 1, 1.5, 2, 3, 5, 10),
+    "ordering": (0.05, 0.1, 0.2, 0.3, 0.5, 1, 2, 3, 5),
+    "frequency": (0.1, 0.2, 0.3, 0.5, 1, 2, 3, 5, 10),
+}
+_TOLERANCE = 0.006  # of the search; the map is read in whole percent
+_CUSTOMERS = 400_000  # in the run that compares the policies
+
+
+def varied(scenario: Scenario, lead_time: float, what: str, factor: float) -> Scenario:
+    """With one thing multiplied. More frequent orders are smaller and cheaper to lose in proportion."""
+    factors = dict.fromkeys(FACTORS, 1.0) | {what: factor}
+    customers = tuple(
+        replace(
+            customer,
+            arrival_rate=customer.arrival_rate * factors["frequency"],
+            order_size=Exponential(customer.mean_size / factors["frequency"]),
+            shortage_cost=customer.shortage_cost * factors["shortage"] / factors["frequency"],
+        )
+        for customer in scenario.customers
+    )
+    ordering_cost = scenario.ordering_cost * factors["ordering"]
+    return replace(scenario, lead_time=lead_time, ordering_cost=ordering_cost, customers=customers)
+
+
+def gaps(scenario: Scenario) -> dict[str, float]:
+    """The cheapest policy found, and each heuristic's percentage above it, on customers that all share."""
+    found = cheapest_policy(scenario, tolerance=_TOLERANCE)
+    policies = [*(usable_policy(scenario, name, None) for name in HEURISTICS), *filter(None, [found])]
+    warm_up, days = 10 * time_scale(scenario), _CUSTOMERS / 20 / scenario.arrival_rate
+    plan = Plan(warm_up + days, warm_up, 20, scenario.simulation.seed, staggered=True)
+    costs = tally(scenario, policies, plan).costs(scenario)
+    best = int(costs.mean(axis=0).argmin())
+    row = {
+        "Q": round(policies[best].Q),
+        "r": round(policies[best].r),
+        "cost": round(costs[:, best].mean(), 1),
+    }
+    for place, name in enumerate(HEURISTICS):
+        above = percent_above(costs[:, place], costs[:, best])
+        row |= {
+            f"{name}_gap": abs(round(above.mean(), 1)),
+            f"{name}_half_width": round(float(half_width(above)), 1),
+        }
+    return row
+
+
+def gap_map(scenario: Scenario) -> pd.DataFrame:
+    """A row for each lead time and factor. The factor 1 is the same scenario in all three panels."""
+    cells = [(L, what, factor) for what in FACTORS for L, factor in product(LEAD_TIMES, FACTORS[what])]
+    distinct = list(dict.fromkeys(varied(scenario, *cell) for cell in cells))
+    found: dict[Scenario, dict[str, float]] = {}
+    threads.run_tasks(lambda task: found.update({distinct[task]: gaps(distinct[task])}), len(distinct))
+    labels = pd.DataFrame(cells, columns=["lead_time", "varied", "factor"])
+    return labels.join(pd.DataFrame(found[varied(scenario, *cell)] for cell in cells))
+
+
+def distinct_scenarios(table: pd.DataFrame) -> pd.DataFrame:
+    """The map's rows without the repeats of factor 1."""
+    return table[(table["factor"] != 1) | (table["varied"] == next(iter(FACTORS)))]

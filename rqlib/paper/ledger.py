@@ -1,0 +1,38 @@
+"""The claims ledger as a whole, and the verdicts on record that a run is held to."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import pandas as pd
+
+from rqlib.files.locations import PAPER_DATA
+
+RECORD = PAPER_DATA / "verdicts.csv"
+
+
+def read_ledger(path: Path) -> pd.DataFrame:
+    return pd.read_csv(path, dtype=str, keep_default_na=False)
+
+
+def joined_ledger(parts: Mapping[str, Path]) -> pd.DataFrame:
+    """Every notebook's claims, each with the name of the notebook that settles it."""
+    ledger = pd.concat([read_ledger(path).assign(notebook=f"{name}.ipynb") for name, path in parts.items()])
+    if repeated := ledger["id"][ledger["id"].duplicated()].tolist():
+        raise ValueError(f"two claims have the id {repeated[0]}")
+    return ledger
+
+
+def record_text(ledger: pd.DataFrame) -> str:
+    return str(ledger[["id", "verdict"]].to_csv(index=False, lineterminator="\n"))
+
+
+def changed_verdicts(ledger: pd.DataFrame, record: Path = RECORD) -> list[str]:
+    """A line for each claim whose verdict is not the recorded one, or that only one of the two has."""
+    now, then = (
+        dict(zip(table["id"], table["verdict"], strict=True)) for table in (ledger, read_ledger(record))
+    )
+    return [
+        f"{id}: {now.get(id, 'absent')}, but on record {then.get(id, 'absent')}"
+        for id in now | then
+        if now.get(id) != then.get(id)
+    ]
