@@ -21,6 +21,11 @@ def compiled(function: Function, **extra: Any) -> Function:
         return cast(Function, njit(**options)(function))
 
 
+def brief(function: Function) -> Function:
+    """Compile a function that is over too soon for handing the GIL to another thread to pay."""
+    return compiled(function, nogil=False)
+
+
 def inlined(function: Function) -> Function:
     """Compile into each caller, so that the caller's loop can work on several elements at once."""
     return compiled(function, forceinline=True)

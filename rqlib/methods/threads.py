@@ -1,5 +1,6 @@
 """Sharing work among the cores, in a way that Ctrl-C stops at once and that cannot change a result."""
 
+import functools
 import os
 import threading
 from collections.abc import Callable
@@ -13,7 +14,9 @@ class Stopped(Exception):
 
 
 def thread_count() -> int:
-    """The cores that this process may use, or NUMBA_NUM_THREADS if that is set."""
+    """The cores that this process may use, or NUMBA_NUM_THREADS if that is set. A worker has one."""
+    if hasattr(_here, "stop"):
+        return 1
     setting = os.environ.get("NUMBA_NUM_THREADS", "")
     if setting.isdecimal() and int(setting) > 0:
         return int(setting)
@@ -48,14 +51,21 @@ def run_tasks(task: Callable[[int], object], count: int, watch: Callable[[], obj
                 return
             task(number)
 
-    workers = max(1, min(thread_count(), count))
-    with ThreadPoolExecutor(workers) as pool:
-        try:
-            pending = {pool.submit(work) for _ in range(workers)}
-            while pending:
-                finished, pending = wait(pending, timeout=0.1, return_when=FIRST_EXCEPTION)
-                for future in finished:
-                    future.result()
-                watch()
-        finally:
-            stop.set()
+    threads = thread_count()
+    futures = [_pool(threads, os.getpid()).submit(work) for _ in range(min(threads, count))]
+    try:
+        pending = set(futures)
+        while pending:
+            finished, pending = wait(pending, timeout=0.1, return_when=FIRST_EXCEPTION)
+            for future in finished:
+                future.result()
+            watch()
+    finally:
+        stop.set()
+        wait(futures)
+
+
+@functools.cache
+def _pool(threads: int, process: int) -> ThreadPoolExecutor:
+    """Kept, because starting threads takes as long as a short run. A forked process needs its own."""
+    return ThreadPoolExecutor(threads, thread_name_prefix="rqlib")

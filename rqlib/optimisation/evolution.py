@@ -12,10 +12,10 @@ import numpy as np
 from scipy.ndimage import minimum_filter
 
 from rqlib.model.arrays import Floats, Ints
+from rqlib.optimisation.care import Care
 from rqlib.optimisation.plane import Plane
 from rqlib.optimisation.sampler import LEAST_EFFORT, Sampler, standard_errors
 
-KEPT, CROWD = 16, 128
 NEIGHBOURS = np.array([(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1) if i or j])
 _VALLEYS = 3
 _MOST_ROUNDS = 30
@@ -30,9 +30,9 @@ class Elite:
     effort: float
 
 
-def valleys(plane: Plane, sampler: Sampler) -> list[Elite]:
+def valleys(plane: Plane, sampler: Sampler, care: Care) -> list[Elite]:
     """The best points around each of the few lowest dips of a grid over the whole plane."""
-    grid = plane.nearest(plane.grid())
+    grid = plane.nearest(plane.grid(care.side))
     points = plane.allowed(grid.reshape(-1, 2))
     if not len(points):
         return []
@@ -46,61 +46,61 @@ def valleys(plane: Plane, sampler: Sampler) -> list[Elite]:
         around = np.s_[max(i - 2, 0) : i + 3, max(j - 2, 0) : j + 3]
         best_first = grid[around].reshape(-1, 2)[np.argsort(surface[around], axis=None, kind="stable")]
         found.setdefault(
-            tuple(grid[i, j]), Elite(plane.allowed(best_first)[:KEPT], surface[i, j], LEAST_EFFORT)
+            tuple(grid[i, j]), Elite(plane.allowed(best_first)[: care.kept], surface[i, j], LEAST_EFFORT)
         )
     return list(found.values())[:_VALLEYS]
 
 
 def evolve(
-    plane: Plane, sampler: Sampler, elite: Elite, spread: float, budget: float, random: np.random.Generator
+    plane: Plane, sampler: Sampler, elite: Elite, gain: float, care: Care, random: np.random.Generator
 ) -> Elite:
-    """Go on until a typical new point is within the share `spread` of the kept ones, or `budget` is spent."""
-    budget += sampler.spent
-    effort = elite.effort
+    """Go on until a round saves less than the share `gain` of the cost, or the budget is spent."""
+    limit, effort = sampler.limit(care), elite.effort
     for _ in range(_MOST_ROUNDS):
-        crowd = plane.allowed(_offspring(elite.points, random))[:CROWD]
+        parents = plane.allowed(elite.points)
+        crowd = plane.allowed(_offspring(parents, 2 * care.crowd, random))[: care.crowd]
         costs, _ = sampler.costs(plane.quantities(crowd), effort)
         means = costs.mean(axis=0)
-        ranks = np.argsort(means, kind="stable")
-        kept = ranks[: max(min(KEPT, len(crowd) // 3), 1)]
-        # A crowd that is not full has run out of lattice points near the kept ones.
-        exhausted = len(crowd) < CROWD and ranks[0] < len(elite.points)
+        kept = np.argsort(means, kind="stable")[: care.kept]
         elite = Elite(crowd[kept], float(means[kept[0]]), effort)
 
-        noise = np.median(standard_errors(costs, kept[0])[ranks[: 2 * KEPT]])
-        lead = means[kept[-1]] - elite.cost if exhausted else np.median(means) - means[kept].mean()
-        if max(lead, noise) <= spread * elite.cost or (exhausted and lead >= 3 * noise):
+        # Luck alone makes the kept points look better than their parents by about the noise.
+        saved = means[: len(parents)].mean() - means[kept].mean()
+        noise = np.median(standard_errors(costs, kept[0])[kept])
+        if max(saved, noise) <= gain * elite.cost:
             break
-        if lead < 3 * noise:
+        if saved < 2 * noise:
             effort *= 2
-        if sampler.spent + sampler.work(CROWD, effort) > budget:
+        if sampler.spent + sampler.work(care.crowd, effort) > limit:
             break
     return elite
 
 
-def _offspring(parents: Ints, random: np.random.Generator) -> Floats:
-    a, b, c = parents[random.integers(len(parents), size=(3, 2 * CROWD))]
-    reach = np.where(random.random(2 * CROWD) < 0.25, 1.0, random.uniform(0.2, 1.5, 2 * CROWD))
-    middle = parents.mean(axis=0, keepdims=True)
-    return np.concatenate([parents, middle, parents[0] + NEIGHBOURS, a + reach[:, None] * (b - c)])
+def _offspring(parents: Ints, count: int, random: np.random.Generator) -> Floats:
+    """The parents, their middle, the best one's neighbours, and `count` new points."""
+    a, b, c = parents[random.integers(len(parents), size=(3, count))]
+    role = np.arange(count)[:, None] % 4
+    reach = np.where(role == 0, 1.0, random.uniform(0.2, 1.5, (count, 1)))
+    # Scouts take strides of up to half their value, lest the crowd huddle on a slope and stay there.
+    strides = random.choice([-1, 1], (count, 2)) * 10 ** random.uniform(-2.3, -0.3, (count, 2))
+    new = np.where(role == 1, a * (1 + strides), a + reach * (b - c))
+    return np.concatenate([parents, parents.mean(axis=0, keepdims=True), parents[0] + NEIGHBOURS, new])
 
 
-def race(
-    plane: Plane, sampler: Sampler, points: Ints, effort: float, tolerance: float, budget: float
-) -> Ints:
-    """The cheapest point. Rivals drop out once they are unlikely to beat the leader by `tolerance`.
+def race(plane: Plane, sampler: Sampler, points: Ints, effort: float, care: Care) -> Ints:
+    """The cheapest point. Rivals drop out once they are unlikely to beat the leader by the tolerance.
 
     Where the evidence cannot tell, the first point wins.
     """
-    budget += sampler.spent
+    limit = sampler.limit(care)
     costs, _ = sampler.costs(plane.quantities(points), effort)
     while True:
         means = costs.mean(axis=0)
         errors = standard_errors(costs, int(means.argmin()))
-        leader = 0 if means[0] - means.min() < errors[0] else int(means.argmin())
+        leader = 0 if means[0] - means.min() < 1.5 * errors[0] else int(means.argmin())
         errors = standard_errors(costs, leader)
-        rivals = means - 2.5 * errors < means[leader] * (1 - tolerance)
-        if not rivals.any() or sampler.spent > budget:
+        rivals = means - 2.5 * errors < means[leader] * (1 - care.tolerance)
+        if not rivals.any() or sampler.spent > limit:
             return points[leader]
         rivals[leader] = True
         points, costs = points[rivals], costs[:, rivals]

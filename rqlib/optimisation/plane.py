@@ -11,8 +11,6 @@ from rqlib.model.policy import Policy
 from rqlib.model.scenario import Scenario
 from rqlib.model.units import from_units
 
-_SIDE = 28  # points along each side of the first grid
-
 
 @dataclass(frozen=True)
 class Plane:
@@ -57,7 +55,7 @@ class Plane:
         distinct = nearest[np.sort(first)]
         return distinct[~stalling(self.scenario, self.quantities(distinct))]
 
-    def grid(self) -> Floats:
+    def grid(self, side: int) -> Floats:
         """Points by row and column: by equal ratios, and for r also evenly around lead-time demand."""
         scenario = self.scenario
         smallest = min(customer.mean_size for customer in scenario.customers)
@@ -65,7 +63,7 @@ class Plane:
         least_r = max(min(self.most_r / 100, smallest / 5), self.most_r / 1e6, self.step / 2)
         delay = scenario.lead_time + scenario.review_period
         short_of_demand = scenario.demand_rate * delay - 3 * math.sqrt(scenario.demand_moment(2) * delay)
-        evenly = np.linspace(max(short_of_demand - self.most_Q / 4, 0), self.most_r, _SIDE // 2)
-        r = np.sort([*np.geomspace(least_r, self.most_r, _SIDE // 2 + 1)[:-1], *evenly])
-        Q = np.geomspace(least_Q, self.most_Q, _SIDE)
+        evenly = np.linspace(max(short_of_demand - self.most_Q / 4, 0), self.most_r, side // 2)
+        r = np.sort([*np.geomspace(least_r, self.most_r, side // 2 + 1)[:-1], *evenly])
+        Q = np.geomspace(least_Q, self.most_Q, side)
         return np.stack(np.meshgrid(Q, r, indexing="ij"), axis=-1) / self.step

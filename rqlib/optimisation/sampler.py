@@ -8,6 +8,7 @@ from rqlib.methods.simulation.run import tally
 from rqlib.model.arrays import Floats
 from rqlib.model.errors import InputError
 from rqlib.model.scenario import Scenario
+from rqlib.optimisation.care import Care
 
 REPLICATIONS = 8
 LEAST_EFFORT = 200  # cycles, over all replications
@@ -33,6 +34,10 @@ class Sampler:
     def work(self, policies: int, effort: float) -> float:
         """The size of a call, in customers × policies."""
         return self._scenario.arrival_rate * self._cycle * effort * (policies + DRAWING)
+
+    def limit(self, care: Care) -> float:
+        """What `spent` may reach in a stage that starts now. However dense the demand, that is ten rounds."""
+        return self.spent + max(care.budget, 10 * self.work(care.crowd, LEAST_EFFORT))
 
     def costs(self, policies: Floats, effort: float) -> tuple[Floats, Floats]:
         """By replication, the cost of each row of (Q, r) and of keeping no stock, over `effort` cycles."""

@@ -12,14 +12,13 @@ from rqlib.model.errors import InputError
 from rqlib.model.policy import Policy
 from rqlib.model.result import Progress, no_progress
 from rqlib.model.scenario import Scenario
+from rqlib.optimisation.care import THOROUGH, Care
 from rqlib.optimisation.evolution import Elite, evolve, race, valleys
 from rqlib.optimisation.plane import Plane
 from rqlib.optimisation.polish import Polisher
 from rqlib.optimisation.sampler import LEAST_EFFORT, Sampler, standard_errors
 
-TOLERANCE = 0.001  # the search stops when it can no longer hope to save this share of the cost
-_BUDGET = 6e9  # customers × policies for each stage at that tolerance: a few seconds
-_ROUGH = 0.03
+_ROUGH = 0.04
 
 
 def cheapest_policy(
@@ -27,13 +26,13 @@ def cheapest_policy(
     *,
     demand: Demand | None = None,
     step: float | None = None,
-    tolerance: float = TOLERANCE,
+    care: Care = THOROUGH,
     progress: Progress = no_progress,
 ) -> Policy | None:
     """The policy with the lowest long-run cost that does not stall; None if keeping no stock is cheaper.
 
     Q and r are multiples of `step`, by default the orders' common unit. With `demand` in place of the
-    scenario's own customers, or a coarser `tolerance`, the search rests on simulation alone.
+    scenario's own customers, the search rests on simulation alone.
     """
     scenario.require_holding_cost()
     if scenario.no_stock_cost == 0:
@@ -41,28 +40,25 @@ def cheapest_policy(
     sampler = Sampler(scenario, demand)
     plane = Plane.under(scenario, _some_cost(scenario, sampler), step or scenario.unit)
     random = np.random.default_rng(scenario.simulation.seed)
-    budget = _BUDGET * (TOLERANCE / tolerance) ** 2
-    # However dense the demand, each stage gets a dozen rounds.
-    budget = max(budget, sampler.work(1500, LEAST_EFFORT))
 
     progress(0.05)
-    found = [evolve(plane, sampler, valley, _ROUGH, budget, random) for valley in valleys(plane, sampler)]
+    found = [evolve(plane, sampler, valley, _ROUGH, care, random) for valley in valleys(plane, sampler, care)]
     if not found:
         return None
     progress(0.2)
     lowest = min(found, key=lambda elite: elite.cost)
-    close = [elite.points for elite in found if elite.cost <= lowest.cost * (1 + 3 * _ROUGH)]
+    close = [elite.points for elite in found if elite.cost <= lowest.cost * (1 + 2 * _ROUGH)]
     merged = Elite(np.concatenate(close), lowest.cost, 2 * lowest.effort)
-    elite = evolve(plane, sampler, merged, 4 * tolerance, budget, random)
+    elite = evolve(plane, sampler, merged, 2.5 * care.tolerance, care, random)
     progress(0.6)
 
     # On a smooth surface the middle of the kept points is better than the luckiest of them.
     finalists = plane.allowed(np.concatenate([elite.points.mean(axis=0, keepdims=True), elite.points]))
-    polisher = Polisher(plane) if demand is None and tolerance <= TOLERANCE else None
+    polisher = Polisher(plane) if demand is None and care.polish else None
     if polisher and all(polisher.cost(point) < math.inf for point in finalists):
         best = min(finalists, key=polisher.cost)
     else:
-        best = race(plane, sampler, finalists, elite.effort, tolerance, budget)
+        best = race(plane, sampler, finalists, elite.effort, care)
     progress(0.8)
     if polisher and polisher.cost(best) < math.inf:
         best = polisher.descend(best)

@@ -14,13 +14,13 @@ from rqlib.model.errors import InputError
 from rqlib.model.policy import Policy
 from rqlib.model.result import no_stock_result
 from rqlib.model.scenario import Scenario
+from rqlib.optimisation.care import QUICK
 from rqlib.optimisation.optimize import NO_STOCK_NOTE
 from rqlib.optimisation.search import cheapest_policy
 from rqlib.orders.advice import Advice
 from rqlib.orders.diagnostics import warnings_for
 from rqlib.orders.history import WEEK, History
 
-_TOLERANCE = 0.006  # of the search: less than what even years of orders leave unknown
 _OTHER_LOGS = 100
 
 
@@ -50,7 +50,7 @@ def advise(item: str, scenario: Scenario, history: History) -> Advice:
     """The cheapest whole-unit policy on resampled weeks, priced on weeks that the search did not draw."""
     demand, unit = history.resampled(), scenario.unit
     step = unit if unit and unit.is_integer() else 1.0
-    best = cheapest_policy(scenario, demand=demand, step=step, tolerance=_TOLERANCE)
+    best = cheapest_policy(scenario, demand=demand, step=step, care=QUICK)
     policies = {name: p for name, p in (("best", best), ("paper", paper_policy(scenario))) if p}
 
     cycle, seed = max(time_scale(scenario), WEEK), scenario.simulation.seed

@@ -1,29 +1,35 @@
 """Both heuristics' excess cost over a few hundred variations of Table 2."""
 
+import contextlib
 from dataclasses import replace
 from itertools import product
 
+import numpy as np
 import pandas as pd
 
 from rqlib.methods import threads
+from rqlib.methods.exact.cost import OutOfReach, exact_cost, obstacle
 from rqlib.methods.heuristics.solve import usable_policy
 from rqlib.methods.simulation.plan import Plan, time_scale
 from rqlib.methods.simulation.run import tally
 from rqlib.methods.simulation.tallies import half_width
+from rqlib.model.arrays import Floats
+from rqlib.model.policy import Policy
 from rqlib.model.result import HEURISTICS
 from rqlib.model.scenario import Scenario
 from rqlib.model.sizes import Exponential
+from rqlib.optimisation.care import QUICK
 from rqlib.optimisation.search import cheapest_policy
 from rqlib.paper.study import percent_above
 
-LEAD_TIMES = (0.5, 1, 2, 3, 5, 8, 12, 20, 30)
+LEAD_TIMES = (0.5, 1, 2, 3, 5, 8, 12, 20)
 FACTORS = {
-    "shortage": (0.4, 0.5, 0.7, 1, 1.5, 2, 3, 5, 10),
+    "shortage": (0.4, 0.5, 0.7, 1, 1.5, 2, 3, 5, 10, 20),
     "ordering": (0.05, 0.1, 0.2, 0.3, 0.5, 1, 2, 3, 5),
     "frequency": (0.1, 0.2, 0.3, 0.5, 1, 2, 3, 5, 10),
 }
-_TOLERANCE = 0.006  # of the search; the map is read in whole percent
-_CUSTOMERS = 400_000  # in the run that compares the policies
+_CUSTOMERS = 800_000  # in a run that compares the policies
+_MESH_TOLERANCE = 1e-3  # the map is read in whole percent
 
 
 def varied(scenario: Scenario, lead_time: float, what: str, factor: float) -> Scenario:
@@ -43,12 +49,10 @@ def varied(scenario: Scenario, lead_time: float, what: str, factor: float) -> Sc
 
 
 def gaps(scenario: Scenario) -> dict[str, float]:
-    """The cheapest policy found, and each heuristic's percentage above it, on customers that all share."""
-    found = cheapest_policy(scenario, tolerance=_TOLERANCE)
+    """The cheapest policy found, and each heuristic's percentage above it with the 95% half-width."""
+    found = cheapest_policy(scenario, care=QUICK)
     policies = [*(usable_policy(scenario, name, None) for name in HEURISTICS), *filter(None, [found])]
-    warm_up, days = 10 * time_scale(scenario), _CUSTOMERS / 20 / scenario.arrival_rate
-    plan = Plan(warm_up + days, warm_up, 20, scenario.simulation.seed, staggered=True)
-    costs = tally(scenario, policies, plan).costs(scenario)
+    costs = _costs(scenario, policies)
     best = int(costs.mean(axis=0).argmin())
     row = {
         "Q": round(policies[best].Q),
@@ -57,11 +61,21 @@ def gaps(scenario: Scenario) -> dict[str, float]:
     }
     for place, name in enumerate(HEURISTICS):
         above = percent_above(costs[:, place], costs[:, best])
-        row |= {
-            f"{name}_gap": abs(round(above.mean(), 1)),
-            f"{name}_half_width": round(float(half_width(above)), 1),
-        }
+        row[f"{name}_gap"] = abs(round(above.mean(), 1))
+        row[f"{name}_half_width"] = round(float(half_width(above)), 1)
     return row
+
+
+def _costs(scenario: Scenario, policies: list[Policy]) -> Floats:
+    """By replication and policy. Exact costs, if all can be had quickly, count as equal replications."""
+    if not any(obstacle(scenario, policy) for policy in policies):
+        with contextlib.suppress(OutOfReach):
+            results = [exact_cost(scenario, p, tolerance=_MESH_TOLERANCE, most_work=1e8) for p in policies]
+            return np.array([[result.cost for result in results]] * 2)
+    cycle = time_scale(scenario)
+    days = _CUSTOMERS / 20 / scenario.arrival_rate
+    plan = Plan(10 * cycle + days, 10 * cycle, 20, scenario.simulation.seed, staggered=True)
+    return tally(scenario, policies, plan).costs(scenario)
 
 
 def gap_map(scenario: Scenario) -> pd.DataFrame:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rqlib.methods.simulation import draws
 from rqlib.model.arrays import Floats, Ints
@@ -33,14 +34,13 @@ class PoissonDemand:
 
     def __init__(self, scenario: Scenario) -> None:
         self._rate = scenario.arrival_rate
-        rows = np.array(
-            [
-                (customer.arrival_rate / self._rate * chance, kind, *recipe)
-                for kind, customer in enumerate(scenario.customers)
-                for chance, *recipe in _recipes(customer.order_size)
-            ]
-        )
-        self._table = np.column_stack([*_alias_method(rows[:, 0]), rows[:, 1:]])
+        rows = [
+            (customer.arrival_rate / self._rate * chance, kind, *recipe)
+            for kind, customer in enumerate(scenario.customers)
+            for chance, *recipe in _recipes(customer.order_size)
+        ]
+        chances, kind, family, shape, scale, fixed = map(np.array, zip(*rows, strict=True))
+        self._table = draws.OrderTable(*_alias_method(chances), kind, family, shape, scale, fixed)
 
     def blocks(self, seed: int, replication: int, end: float) -> Iterator[Customers]:
         counters = draws.first_counters(seed, replication)
@@ -55,27 +55,27 @@ class PoissonDemand:
             yield Customers(times[:count], sizes[:count], kinds[:count])
 
 
-def _recipes(size: OrderSize) -> list[tuple[float, int, float, float]]:
-    """Rows of (chance, family, scale, shape) that together make up the distribution."""
+def _recipes(size: OrderSize) -> list[tuple[float, int, float, float, float]]:
+    """Rows of (chance, family, shape, scale, fixed) that together make up the distribution."""
     if isinstance(size, Discrete):
-        return [(chance, draws.FIXED, value, 0.0) for value, chance in zip(*size.table, strict=True)]
+        return [(chance, draws.FIXED, 0.0, 0.0, value) for value, chance in zip(*size.table, strict=True)]
     if isinstance(size, Gamma):
-        return [(1.0, draws.GAMMA, size.scale, size.shape)]
+        return [(1.0, draws.GAMMA, size.shape, size.scale, 0.0)]
     if isinstance(size, Lognormal):
-        return [(1.0, draws.LOGNORMAL, size.median, size.log_sd)]
-    return [(1.0, draws.EXPONENTIAL, size.moment(1), 0.0)]
+        return [(1.0, draws.LOGNORMAL, size.log_sd, size.median, 0.0)]
+    return [(1.0, draws.EXPONENTIAL, 0.0, size.moment(1), 0.0)]
 
 
-def _alias_method(chances: Floats) -> tuple[Floats, Ints]:
-    """Walker's tables: pick any row, keep it with chance `keep`, and otherwise take its alias."""
-    keep, alias = chances * len(chances), np.arange(len(chances))
+def _alias_method(chances: Floats) -> tuple[NDArray[np.uint64], NDArray[np.uint64]]:
+    """Walker's `keep` and `alias`: each row that is short of its share is topped up from an ample one."""
+    keep, alias = chances * len(chances), np.arange(len(chances), dtype=np.uint64)
     short, ample = list(np.flatnonzero(keep < 1)), list(np.flatnonzero(keep >= 1))
     while short and ample:
         row, donor = short.pop(), ample.pop()
         alias[row] = donor
         keep[donor] -= 1 - keep[row]
         (short if keep[donor] < 1 else ample).append(donor)
-    return keep, alias
+    return np.rint(keep.clip(0, 1) * 2**32).astype(np.uint64), alias
 
 
 @dataclass(frozen=True)

@@ -9,17 +9,33 @@ A function that takes a `counter` uses the numbers after it, and returns the las
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy import uint64
 from numpy.typing import NDArray
 
-from rqlib.methods.compiler import compiled, inlined
+from rqlib.methods.compiler import brief, compiled, inlined
 from rqlib.model.arrays import Floats, Ints
 
 FIXED, EXPONENTIAL, GAMMA, LOGNORMAL = range(4)
-# The columns of a table of possible orders. KEEP and ALIAS are Walker's alias method for picking a row.
-KEEP, ALIAS, KIND, FAMILY, SCALE, SHAPE = range(6)
+
+
+class OrderTable(NamedTuple):
+    """The possible orders: a row for each listed size, and for each continuous distribution.
+
+    Rows are picked by Walker's alias method: take any row, keep it if 32 random bits are below `keep`, and
+    otherwise take its `alias`. The size is `scale` times a standard draw of the row's family, plus `fixed`.
+    """
+
+    keep: NDArray[uint64]
+    alias: NDArray[uint64]
+    kind: Ints
+    family: Ints
+    shape: Floats
+    scale: Floats
+    fixed: Floats
+
 
 _STEP = uint64(0x9E3779B97F4A7C15)
 _ONE, _ROOT_HALF = np.array([1.0, math.sqrt(0.5)]).view(np.int64)
@@ -77,7 +93,14 @@ def _gamma(shape: float, counter: uint64) -> tuple[float, uint64]:
             return max(factor * d * v, 1e-200), counter
 
 
-@compiled
+@inlined
+def _row(bits: uint64, keep: NDArray[uint64], alias: NDArray[uint64]) -> uint64:
+    """The row of an `OrderTable` that 64 random bits pick, without a branch for the processor to guess."""
+    row = (bits >> uint64(32)) * uint64(len(keep)) >> uint64(32)
+    return row + uint64(bits & uint64(0xFFFFFFFF) >= keep[row]) * (alias[row] - row)
+
+
+@brief
 def first_counters(seed: int, replication: int) -> NDArray[uint64]:
     """Where a replication's own streams start: for gaps, sizes, types, and draws by rejection."""
     key = _hash(_hash(uint64(seed) + uint64(1)) + uint64(replication))
@@ -92,34 +115,32 @@ def draw_poisson(
     counters: NDArray[uint64],
     clock: float,
     mean_gap: float,
-    table: Floats,
+    table: OrderTable,
     times: Floats,
     sizes: Floats,
     kinds: Ints,
 ) -> None:
-    """Fill the arrays with the customers who come after `clock`."""
-    gaps, amounts, types, counter = counters[0], counters[1], counters[2], counters[3]
+    """Fill the arrays with the customers who come after `clock`. Short loops are the ones that vectorise."""
+    gaps, amounts, rows, counter = counters[0], counters[1], counters[2], counters[3]
+    keep, alias, kind, family, shape, scale, fixed = table
     for i in range(len(times)):
         times[i] = _exponential(gaps + uint64(i + 1)) * mean_gap
     for i in range(len(times)):
         sizes[i] = _exponential(amounts + uint64(i + 1))
+    for i in range(len(times)):  # `kinds` holds random bits until the last loop
+        kinds[i] = _hash(rows + uint64(i + 1))
+    if family.max() > EXPONENTIAL:
+        for i in range(len(times)):
+            row = _row(uint64(kinds[i]), keep, alias)
+            if family[row] == GAMMA:
+                sizes[i], counter = _gamma(shape[row], counter)
+            elif family[row] == LOGNORMAL:
+                z, counter = _normal(counter)
+                sizes[i] = math.exp(z * shape[row])
     for i in range(len(times)):
-        u = _uniform(types + uint64(i + 1)) * len(table)
-        row = uint64(np.int32(u))
-        kept = u - np.floor(u) < table[row, KEEP]
-        alias = np.int32(table[row, ALIAS])
-        kinds[i] = np.int32(u) if kept else alias
-    for i in range(len(times)):
-        row, size = uint64(kinds[i]), sizes[i]
-        family = table[row, FAMILY]
-        if family == GAMMA:
-            size, counter = _gamma(table[row, SHAPE], counter)
-        elif family == LOGNORMAL:
-            size, counter = _normal(counter)
-            size = math.exp(size * table[row, SHAPE])
+        row = _row(uint64(kinds[i]), keep, alias)
         clock += times[i]
-        times[i], kinds[i] = clock, int(table[row, KIND])
-        sizes[i] = (1.0 if family == FIXED else size) * table[row, SCALE]
+        times[i], sizes[i], kinds[i] = clock, sizes[i] * scale[row] + fixed[row], kind[row]
     for stream in range(3):
         counters[stream] += uint64(len(times))
     counters[3] = counter

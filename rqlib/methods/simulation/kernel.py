@@ -10,10 +10,12 @@ Periodic review needs no events either. Position only falls between reviews, so 
 dating the order at the next review, gives the same lots at the same times.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy import uint64
 
-from rqlib.methods.compiler import compiled
+from rqlib.methods.compiler import brief, compiled, inlined
 from rqlib.model.arrays import Floats, Ints
 
 # The rows of `book`, which has a column for each policy. TRIGGER is r less the stock on order, so that
@@ -21,31 +23,49 @@ from rqlib.model.arrays import Floats, Ints
 LOT_SIZE, ON_HAND, TRIGGER, UNIT_DAYS, LOTS, LOSSES = range(6)
 
 
-@compiled
-def serve(
-    times: Floats,
-    sizes: Floats,
-    kinds: Ints,
-    lead_time: float,
-    review_period: float,
-    start: float,
-    end: float,
-    book: Floats,
-    asked: Floats,
-    queue: Floats,
-    due: Floats,
-    cursor: Ints,
-    clock: float,
-) -> int:
-    """Serve customers under every policy, keeping accounts for the days from `start` to `end`.
+class State(NamedTuple):
+    """What one replication carries from customer to customer.
 
-    `queue` (units) and `due` (days) form a ring whose length is a power of two; `cursor` counts the rows
-    delivered and the rows ordered. `clock` is when the previous customer came. Returns the number of
-    customers served, which is less than all of them only if the ring is full.
+    `asked[type]` counts orders and units. `queue` (units) and `due` (days) form a ring whose length is a
+    power of two, and `cursor` counts the rows delivered and the rows ordered.
     """
+
+    book: Floats
+    asked: Floats
+    queue: Floats
+    due: Floats
+    cursor: Ints
+
+
+class Rules(NamedTuple):
+    """Accounts are kept for the days from `start` to `end`."""
+
+    lead_time: float
+    review_period: float
+    start: float
+    end: float
+
+
+@compiled
+def serve(times: Floats, sizes: Floats, kinds: Ints, clock: float, rules: Rules, state: State) -> int:
+    """Serve the customers who come after `clock`, under every policy.
+
+    Returns the number served, which is less than all of them only if the ring is full.
+    """
+    if state.book.shape[1] == 1:  # the same code, but told so the compiler drops the loops over policies
+        return _serve(times, sizes, kinds, clock, rules, state, 1)
+    return _serve(times, sizes, kinds, clock, rules, state, state.book.shape[1])
+
+
+@inlined
+def _serve(
+    times: Floats, sizes: Floats, kinds: Ints, clock: float, rules: Rules, state: State, policies: int
+) -> int:
+    lead_time, review_period, start, end = rules
+    book, asked, queue, due, cursor = state
     delivered, ordered, ring = uint64(cursor[0]), uint64(cursor[1]), uint64(len(due) - 1)
     clock = max(clock, start)
-    policies, done = book.shape[1], len(times)
+    done = len(times)
     for i in range(len(times)):
         time, size, kind = times[i], sizes[i], uint64(kinds[i])
         while delivered < ordered and due[delivered & ring] <= time:
@@ -71,8 +91,9 @@ def serve(
             stock = book[ON_HAND, p]
             short = stock < size
             book[UNIT_DAYS, p] += stock * elapsed
-            book[lost_orders, p] += counts if short else 0.0
-            book[lost_units, p] += counts * size if short else 0.0
+            if short or policies != 1:  # one policy is faster for skipping this, several for not asking
+                book[lost_orders, p] += counts if short else 0.0
+                book[lost_units, p] += counts * size if short else 0.0
             book[ON_HAND, p] = stock = stock if short else stock - size
             anyone_low |= stock <= book[TRIGGER, p]
 
@@ -92,11 +113,11 @@ def serve(
     return done
 
 
-@compiled
-def settle(
-    start: float, end: float, book: Floats, queue: Floats, due: Floats, cursor: Ints, clock: float
-) -> None:
-    """Count the stock held between the last customer and `end`, including lots that arrive meanwhile."""
+@brief
+def settle(clock: float, rules: Rules, state: State) -> None:
+    """Count the stock held between the last customer and the end, including lots that arrive meanwhile."""
+    _, _, start, end = rules
+    book, _, queue, due, cursor = state
     for p in range(book.shape[1]):
         book[UNIT_DAYS, p] += book[ON_HAND, p] * (end - max(clock, start))
     for under_way in range(cursor[0], cursor[1]):

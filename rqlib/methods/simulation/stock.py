@@ -9,6 +9,7 @@ from rqlib.model.scenario import Scenario
 from rqlib.model.units import in_units, last_decimal
 
 _VECTOR = 8  # numbers in the widest vector instruction, and in a cache line
+_FIRST_RING = 16  # rows
 
 
 class Stock:
@@ -19,53 +20,56 @@ class Stock:
         # such ties exact, even for sizes of 0.1 or a lot of 15.3.
         self._rounds = scenario.unit is not None
         self._unit = last_decimal(scenario.unit) / 1000 if scenario.unit else 1.0
-        self._delays: tuple[float, float] = (float(scenario.lead_time), float(scenario.review_period))
         self._count = len(Q)
-        columns = len(Q) if len(Q) <= 2 else -(-len(Q) // _VECTOR) * _VECTOR  # spare ones repeat policies
-        Q, r = (np.resize(in_units(values, self._unit), columns) for values in (Q, r))
-        self._opening = np.zeros((kernel.LOSSES + 2 * len(scenario.customers), columns))
+        columns = len(Q) if len(Q) <= 2 else -(-len(Q) // _VECTOR) * _VECTOR
+        policies = in_units(np.array([Q, r]), self._unit) if self._rounds else np.array([Q, r])
+        Q, r = policies[:, np.arange(columns) % len(Q)]  # spare columns repeat policies
+        types = len(scenario.customers)
+        self._opening = np.zeros((kernel.LOSSES + 2 * types, columns))
         self._opening[[kernel.LOT_SIZE, kernel.ON_HAND, kernel.TRIGGER]] = Q, r + Q, r
-        self._book = _aligned(*self._opening.shape)
-        self._asked = np.zeros((len(scenario.customers), 2))
-        self._queue, self._due = _aligned(8, columns), np.zeros(8)
-        self._cursor = np.zeros(2, np.int64)
-        self._period: tuple[float, float] = (0.0, 0.0)
+        self._state = kernel.State(
+            book=_aligned(*self._opening.shape),
+            asked=np.zeros((types, 2)),
+            queue=_aligned(_FIRST_RING, columns),
+            due=np.zeros(_FIRST_RING),
+            cursor=np.zeros(2, np.int64),
+        )
+        self._rules = kernel.Rules(float(scenario.lead_time), float(scenario.review_period), 0.0, 0.0)
         self.clock = 0.0
 
     def open(self, start: float, end: float) -> None:
         """Begin at day 0 with r + Q on hand and nothing on order, to keep accounts from `start` to `end`."""
-        self._book[:] = self._opening
-        self._asked.fill(0)
-        self._cursor.fill(0)
-        self._period, self.clock = (float(start), float(end)), 0.0
+        self._state.book[:] = self._opening
+        self._state.asked.fill(0)
+        self._state.cursor.fill(0)
+        self._rules, self.clock = kernel.Rules(*self._rules[:2], float(start), float(end)), 0.0
 
     def serve(self, customers: Customers) -> None:
         times, sizes, kinds = customers
         if self._rounds:
             sizes = np.rint(sizes / self._unit)
         while len(times):
-            state = (self._book, self._asked, self._queue, self._due, self._cursor, self.clock)
-            done = kernel.serve(times, sizes, kinds, *self._delays, *self._period, *state)
+            done = kernel.serve(times, sizes, kinds, self.clock, self._rules, self._state)
             self.clock = times[done - 1] if done else self.clock
             if done == len(times):
                 break
             times, sizes, kinds = times[done:], sizes[done:], kinds[done:]
             # Two copies of a full ring hold every row in its right place in a ring twice as long.
-            longer = _aligned(2 * len(self._due), self._queue.shape[1])
-            self._queue = np.concatenate([self._queue, self._queue], out=longer)
-            self._due = np.concatenate([self._due, self._due])
+            queue, due = self._state.queue, self._state.due
+            queue = np.concatenate([queue, queue], out=_aligned(2 * len(due), queue.shape[1]))
+            self._state = self._state._replace(queue=queue, due=np.concatenate([due, due]))
 
     def reading(self) -> tuple[float, float, float]:
         """For the first policy: stock on hand, and the lots and lost orders counted so far."""
-        book = self._book[:, 0]
+        book = self._state.book[:, 0]
         return book[kernel.ON_HAND] * self._unit, book[kernel.LOTS], book[kernel.LOSSES :: 2].sum()
 
     def close(self, accounts: Floats, asked: Floats) -> None:
         """Write the accounts per day: the book from UNIT_DAYS down, and orders and units asked by type."""
-        start, end = self._period
-        kernel.settle(start, end, self._book, self._queue, self._due, self._cursor, self.clock)
-        np.divide(self._book[kernel.UNIT_DAYS :, : self._count], end - start, out=accounts)
-        np.divide(self._asked, end - start, out=asked)
+        kernel.settle(self.clock, self._rules, self._state)
+        days = self._rules.end - self._rules.start
+        np.divide(self._state.book[kernel.UNIT_DAYS :, : self._count], days, out=accounts)
+        np.divide(self._state.asked, days, out=asked)
         if self._rounds:
             accounts[0] *= self._unit
             accounts[3::2] *= self._unit

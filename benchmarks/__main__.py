@@ -1,0 +1,126 @@
+"""`make bench`: speed and memory on the paper's case, each beside its target. It takes about two minutes."""
+
+import functools
+import math
+import platform
+import re
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import rqlib
+from benchmarks import simpy_model
+from benchmarks.measure import command, median_seconds, seconds, seconds_to_stop
+from rqlib.files.locations import PAPER_DATA
+from rqlib.methods.simulation.plan import scenario_plan
+from rqlib.methods.threads import thread_count
+from rqlib.paper.study import heuristic_policy, paper_scenario
+
+TABLE2 = str(PAPER_DATA / "table2.toml")
+SCENARIO = paper_scenario()
+PLAN = scenario_plan(SCENARIO)
+POLICY = heuristic_policy(SCENARIO)
+LOTS, LEVELS = range(5_000, 25_000, 1_000), range(1_000, 21_000, 1_000)
+GRID = [rqlib.Policy(Q, r) for Q in LOTS for r in LEVELS]
+
+Row = tuple[str, str, str]
+
+
+def simulate(policies: list[rqlib.Policy], **protocol: float) -> list[rqlib.Result]:
+    return rqlib.evaluate(SCENARIO.simulated_with(**protocol), policies, method="simulation")
+
+
+def simpy_protocol() -> list[float]:
+    return [
+        simpy_model.replicate(SCENARIO, POLICY, PLAN.days, PLAN.warm_up, n) for n in range(PLAN.replications)
+    ]
+
+
+def against_simpy() -> Iterator[Row]:
+    repeats = 20  # a single run is too short to time well
+    simpy, many, grid = median_seconds(
+        simpy_protocol, lambda: [simulate([POLICY]) for _ in range(repeats)], lambda: simulate(GRID)
+    )
+    one, customers = many / repeats, SCENARIO.arrival_rate * PLAN.days * PLAN.replications
+    yield "SimPy, one policy", f"{simpy:.2f} s, {simpy / customers * 1e9:,.0f} ns a customer", ""
+    yield "One policy", f"{one * 1e3:.1f} ms, {simpy / one:,.0f} × SimPy", "200 ×"
+    per_policy = simpy * len(GRID) / grid
+    yield (
+        f"{len(GRID)} policies",
+        f"{grid * 1e3:.0f} ms, {per_policy:,.0f} × SimPy per policy",
+        "2,000 ×; aim 5,000 ×",
+    )
+
+
+def exact_method() -> Iterator[Row]:
+    (pilot,) = simulate([POLICY], replications=2_000)
+    needed = math.ceil(pilot.replications * (pilot.error / (0.0002 * pilot.cost)) ** 2)
+    repeats = 10
+    many, simulated = median_seconds(
+        lambda: [rqlib.evaluate(SCENARIO, POLICY, method="exact") for _ in range(repeats)],
+        lambda: simulate([POLICY], replications=needed),
+        rounds=5,
+    )
+    exact = many / repeats
+    yield "Simulating to ±0.02%", f"{simulated:.2f} s, {needed:,} replications", ""
+    yield "One exact cost", f"{exact * 1e3:.1f} ms, {simulated / exact:,.0f} × that", "50 ×"
+    (optimum,) = median_seconds(lambda: rqlib.optimize(SCENARIO), rounds=5)
+    yield "The optimum", f"{optimum:.2f} s", "about 2 s"
+
+
+def scaling() -> Iterator[Row]:
+    hours = 24 * PLAN.days
+    base, longer, oftener, tenth = median_seconds(
+        lambda: simulate(GRID),
+        lambda: simulate(GRID, hours=10 * hours),
+        lambda: simulate(GRID, replications=10 * PLAN.replications),
+        lambda: simulate(GRID[::10]),
+        rounds=5,
+    )
+    for what, ratio in (
+        ("run length", longer / base),
+        ("replications", oftener / base),
+        ("policies", base / tenth),
+    ):
+        yield f"Ten times the {what}", f"{ratio:.1f} × the time", "about 10 ×"
+
+
+def commands(folder: Path) -> Iterator[Row]:
+    grid = ("-Q", ",".join(map(str, LOTS)), "-r", ",".join(map(str, LEVELS)), "--method", "simulation")
+    long_run = folder / "long.toml"
+    long_run.write_text(
+        re.sub(r"(?m)^hours = .*", f"hours = {2400 * PLAN.days:.0f}", Path(TABLE2).read_text())
+    )
+    memory = command("evaluate", str(long_run), *grid)
+    yield "Memory, the grid at 100 times the run length", f"{memory:.0f} MB", "500 MB"
+    memory = command(
+        "evaluate", TABLE2, "-Q", "10000,15000", "-r", "5000,10000", *grid[4:], "--replications", "20000"
+    )
+    yield "Memory, 4 policies at 20,000 replications", f"{memory:.0f} MB", "500 MB"
+    for arguments, target in (
+        (["--help"], "about 1 s"),
+        (["solve", TABLE2], "about 1 s"),
+        (["optimize", TABLE2], ""),
+    ):
+        (time,) = median_seconds(functools.partial(command, *arguments), rounds=5)
+        yield f"`rqlib {arguments[0]}`, start to end", f"{time:.2f} s", target
+    stop = seconds_to_stop("evaluate", TABLE2, *grid, "--replications", "100000")
+    yield "Ctrl-C in a long run", f"{stop:.2f} s", "2 s"
+    optimize = functools.partial(
+        command, "optimize", TABLE2, environment={"NUMBA_CACHE_DIR": str(folder / "cache")}
+    )
+    yield "Compilation, once for each install", f"{seconds(optimize) - seconds(optimize):.1f} s", ""
+
+
+def main() -> None:
+    print(f"{platform.machine()}, {thread_count()} cores, Python {platform.python_version()}\n")
+    rqlib.optimize(SCENARIO)  # compile first
+    print("| What | Measured | Target |\n|---|---|---|")
+    with tempfile.TemporaryDirectory() as folder:
+        for rows in (against_simpy(), exact_method(), scaling(), commands(Path(folder))):
+            for row in rows:
+                print(f"| {' | '.join(row)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
