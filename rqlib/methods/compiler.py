@@ -1,10 +1,9 @@
-"""Compiling inner loops with Numba.
+"""Compiling inner loops with Numba. Compiled code checks no array bounds: its callers size the arrays."""
 
-Numba's cache notices a change only in a function's own file, so compiled functions that call each
-other must share a file. They check no array bounds either: their callers size the arrays.
-"""
-
+import hashlib
 from collections.abc import Callable
+from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
 from numba import njit
@@ -21,9 +20,19 @@ def compiled(function: Function, **extra: Any) -> Function:
         return cast(Function, njit(**options)(function))
 
 
-def brief(function: Function) -> Function:
-    """Compile a function that is over too soon for handing the GIL to another thread to pay."""
-    return compiled(function, nogil=False)
+def calling(*modules: ModuleType) -> Callable[[Function], Function]:
+    """Compile a function that calls compiled functions of other modules.
+
+    Numba's cache notices a change only in a function's own file. It files the function by name, so a
+    digest of the other files goes into the name.
+    """
+    digest = hashlib.sha256(b"".join(Path(str(module.__file__)).read_bytes() for module in modules))
+
+    def decorate(function: Function) -> Function:
+        function.__qualname__ += f"_{digest.hexdigest()[:12]}"
+        return compiled(function)
+
+    return decorate
 
 
 def inlined(function: Function) -> Function:

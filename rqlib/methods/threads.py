@@ -6,6 +6,9 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 
+import numpy as np
+from numpy.typing import NDArray
+
 _here = threading.local()
 
 
@@ -23,10 +26,14 @@ def thread_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def stop_flag() -> NDArray[np.bool_]:
+    """An array whose one element turns true when this worker should stop; compiled code can watch it."""
+    return getattr(_here, "stop", np.zeros(1, bool))
+
+
 def checkpoint() -> None:
     """Long tasks call this often. In a worker it raises if the work was interrupted or failed elsewhere."""
-    stop = getattr(_here, "stop", None)
-    if stop is not None and stop.is_set():
+    if stop_flag()[0]:
         raise Stopped
 
 
@@ -40,11 +47,11 @@ def run_tasks(task: Callable[[int], object], count: int, watch: Callable[[], obj
         for number in range(count):
             task(number)
         return
-    numbers, lock, stop = iter(range(count)), threading.Lock(), threading.Event()
+    numbers, lock, stop = iter(range(count)), threading.Lock(), np.zeros(1, bool)
 
     def work() -> None:
         _here.stop = stop
-        while not stop.is_set():
+        while not stop[0]:
             with lock:
                 number = next(numbers, None)
             if number is None:
@@ -61,7 +68,7 @@ def run_tasks(task: Callable[[int], object], count: int, watch: Callable[[], obj
                 future.result()
             watch()
     finally:
-        stop.set()
+        stop[0] = True
         wait(futures)
 
 

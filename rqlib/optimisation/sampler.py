@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from rqlib.methods.simulation.demand import Demand, PoissonDemand
+from rqlib.methods.simulation.demand import poisson_demand
+from rqlib.methods.simulation.draws import Demand
 from rqlib.methods.simulation.plan import DRAWING, MAX_REPLICATIONS, MAX_WORK, Plan, time_scale
 from rqlib.methods.simulation.run import tally
 from rqlib.model.arrays import Floats
@@ -20,7 +21,7 @@ class Sampler:
     """Every call draws fresh customers, so that a lucky policy is not lucky twice."""
 
     def __init__(self, scenario: Scenario, demand: Demand | None) -> None:
-        self._scenario, self._demand = scenario, demand or PoissonDemand(scenario)
+        self._scenario, self._demand = scenario, poisson_demand(scenario) if demand is None else demand
         self._shortest_cycle = self._cycle = time_scale(scenario)
         self._next = MAX_REPLICATIONS  # reported results use the replications below this number
         self.spent = 0.0

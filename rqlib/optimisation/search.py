@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from rqlib.methods.heuristics.solve import heuristic_solution
-from rqlib.methods.simulation.demand import Demand
+from rqlib.methods.simulation.draws import Demand
 from rqlib.model.arrays import Ints
 from rqlib.model.errors import InputError
 from rqlib.model.policy import Policy

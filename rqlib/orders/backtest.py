@@ -7,7 +7,8 @@ from statistics import NormalDist
 import numpy as np
 
 from rqlib.methods.pricing import priced
-from rqlib.methods.simulation.demand import Customers, ListedDemand
+from rqlib.methods.simulation.demand import listed_demand
+from rqlib.methods.simulation.draws import Demand
 from rqlib.methods.simulation.plan import Plan
 from rqlib.methods.simulation.run import tally
 from rqlib.model.policy import Policy
@@ -26,18 +27,18 @@ def textbook_policy(scenario: Scenario, history: History) -> Policy:
     return Policy(max(round(Q), 1), round(r))
 
 
-def later_customers(scenario: Scenario, later: History) -> Customers:
+def _later_demand(scenario: Scenario, later: History) -> Demand:
     """The orders to replay. Where a day's orders have no times, they are spread over it in random order."""
-    times, sizes, kinds = later.customers([customer.name for customer in scenario.customers])
+    times, kinds = later.times - later.start, later.kinds([customer.name for customer in scenario.customers])
     if np.all(times % 1 == 0):
         times = times + np.random.default_rng(scenario.simulation.seed).random(len(times))
     order = np.argsort(times, kind="stable")
-    return Customers(times[order], sizes[order], kinds[order])
+    return listed_demand(times[order], later.sizes[order], kinds[order])
 
 
 def replay(scenario: Scenario, policy: Policy | None, later: History) -> Result:
     """The cost per day on the later orders, starting with r + Q on hand. No policy means no stock."""
-    demand = ListedDemand(later_customers(scenario, later))
+    demand = _later_demand(scenario, later)
     tallies = tally(scenario, [policy or Policy(1, 0)], Plan(later.days, 0, 1, 0), demand)
     if policy is None:
         cost = float(tallies.no_stock_costs(scenario)[0])

@@ -1,12 +1,10 @@
 """From one item's history to its advice."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from rqlib.methods.heuristics.solve import usable_policy
-from rqlib.methods.simulation.demand import Customers, WeeklyDemand
 from rqlib.methods.simulation.plan import Plan, time_scale
 from rqlib.methods.simulation.run import simulate, tally
 from rqlib.methods.stall import stalls
@@ -22,20 +20,6 @@ from rqlib.orders.diagnostics import warnings_for
 from rqlib.orders.history import WEEK, History
 
 _OTHER_LOGS = 100
-
-
-@dataclass(frozen=True)
-class _OtherLogs:
-    """Each replication lives on its own bootstrap of the weeks: a log that might have been."""
-
-    demand: WeeklyDemand
-
-    def weeks(self, seed: int, replication: int) -> np.ndarray:
-        weeks = self.demand.weeks
-        return weeks[np.random.default_rng([seed, replication]).integers(len(weeks), size=len(weeks))]
-
-    def blocks(self, seed: int, replication: int, end: float) -> Iterator[Customers]:
-        return replace(self.demand, weeks=self.weeks(seed, replication)).blocks(seed, replication, end)
 
 
 def paper_policy(scenario: Scenario) -> Policy | None:
@@ -65,7 +49,7 @@ def advise(item: str, scenario: Scenario, history: History) -> Advice:
     fill_rate = float(np.average(list(result.fill_rates.values()), weights=rates))
 
     plan = Plan(80 * cycle, 5 * cycle, _OTHER_LOGS, seed, first=plan.replications, staggered=True)
-    tallies = tally(scenario, [best or Policy(1, 0)], plan, _OtherLogs(demand))
+    tallies = tally(scenario, [best or Policy(1, 0)], plan, history.resampled(other_logs=True))
     asked, lost = tallies.asked[:, :, 0].sum(axis=1), tallies.accounts[:, 2::2, 0].sum(axis=1)
     costs = tallies.costs(scenario)[:, 0] if best else tallies.no_stock_costs(scenario)
     fill_rates = 1 - lost / np.where(asked > 0, asked, 1.0) if best else np.zeros(1)

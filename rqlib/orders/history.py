@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rqlib.methods.simulation.demand import Customers, WeeklyDemand
+from rqlib.methods.simulation.demand import weekly_demand
+from rqlib.methods.simulation.draws import Demand
 from rqlib.model.arrays import Floats, Ints
 from rqlib.model.errors import InputError
 from rqlib.orders.reading.log import OrderLog
@@ -57,7 +58,7 @@ class History:
         """As `daily`, for the whole weeks counted back from the end."""
         return self.daily(weights)[self.days % WEEK :].reshape(-1, WEEK).sum(axis=1)
 
-    def resampled(self) -> WeeklyDemand:
+    def resampled(self, *, other_logs: bool = False) -> Demand:
         """Demand made of this history's weeks. Times of day play no part, so a log may leave them out.
 
         Weeks are counted back from the end. If the first is short, it borrows the weekdays that it lacks
@@ -68,11 +69,7 @@ class History:
         calendar = np.arange(self.end - -(-self.days // WEEK) * WEEK, self.end).reshape(-1, WEEK)
         calendar[calendar < self.start] += WEEK
         weeks = np.searchsorted(days[order], np.stack([calendar, calendar + 1], axis=-1))
-        return WeeklyDemand(weeks.astype(np.int64), self.sizes[order], kinds[order])
-
-    def customers(self, names: list[str]) -> Customers:
-        """The orders as they came, with time counted from `start`."""
-        return Customers(self.times - self.start, self.sizes, self.kinds(names))
+        return weekly_demand(weeks, self.sizes[order], kinds[order], other_logs=other_logs)
 
 
 class Calendar:

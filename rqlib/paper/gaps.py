@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from rqlib.methods.exact.cost import exact_cost
-from rqlib.methods.simulation.demand import PoissonDemand
+from rqlib.methods.simulation.demand import all_customers, poisson_demand
 from rqlib.model.arrays import Floats
 from rqlib.model.policy import Policy
 from rqlib.model.result import Optimum
@@ -16,11 +16,9 @@ from rqlib.paper.study import heuristic_policy
 
 def lead_time_demands(scenario: Scenario, count: int) -> Floats:
     """The units that the simulator's customers ask for in each of `count` lead times."""
-    totals = np.zeros(count)
     days = count * scenario.lead_time
-    for times, sizes, _ in PoissonDemand(scenario).blocks(scenario.simulation.seed, 0, days):
-        totals += np.bincount((times / scenario.lead_time).astype(int), sizes, count)[:count]
-    return totals
+    times, sizes, _ = all_customers(poisson_demand(scenario), scenario.simulation.seed, 0, days)
+    return np.bincount((times / scenario.lead_time).astype(int), sizes, count)[:count].astype(float)
 
 
 def optimum_table(scenario: Scenario, optimum: Optimum, grid_best: Policy) -> pd.DataFrame:

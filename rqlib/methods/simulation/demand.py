@@ -1,58 +1,67 @@
 """Where the simulator's customers come from: Poisson arrivals, resampled weeks, or a list."""
 
-import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rqlib.methods.simulation import draws
+from rqlib.methods.simulation.draws import Customers, Demand, OrderTable
 from rqlib.model.arrays import Floats, Ints
 from rqlib.model.scenario import Scenario
 from rqlib.model.sizes import Discrete, Gamma, Lognormal, OrderSize
 
-BLOCK = 2**15  # customers at a time: few enough to stay in cache, and for Ctrl-C to be prompt
+BLOCK = 8192  # customers at a time: few enough to stay in cache, and for Ctrl-C to be prompt
 
 
-class Customers(NamedTuple):
-    """Customers in order of arrival. `kinds` are places in the scenario's list of customer types."""
-
-    times: Floats
-    sizes: Floats
-    kinds: Ints
+def room_for(count: int) -> Customers:
+    return Customers(np.zeros(count), np.zeros(count), np.zeros(count, np.int64))
 
 
-class Demand(Protocol):
-    def blocks(self, seed: int, replication: int, end: float) -> Iterator[Customers]:
-        """The customers from day 0 to `end`. Each block is valid only until the next is asked for."""
-
-
-class PoissonDemand:
+def poisson_demand(scenario: Scenario) -> Demand:
     """The scenario's own customers."""
+    rows = [
+        (customer.arrival_rate / scenario.arrival_rate * chance, kind, *recipe)
+        for kind, customer in enumerate(scenario.customers)
+        for chance, *recipe in _recipes(customer.order_size)
+    ]
+    rows.sort(key=lambda row: row[2])
+    chances, kind, family, shape, scale, fixed = map(np.array, zip(*rows, strict=True))
+    table = OrderTable(*_alias_method(chances), kind, family, shape, scale, fixed)
+    return _NONE._replace(mode=draws.POISSON, rate=scenario.arrival_rate, table=table)
 
-    def __init__(self, scenario: Scenario) -> None:
-        self._rate = scenario.arrival_rate
-        rows = [
-            (customer.arrival_rate / self._rate * chance, kind, *recipe)
-            for kind, customer in enumerate(scenario.customers)
-            for chance, *recipe in _recipes(customer.order_size)
-        ]
-        chances, kind, family, shape, scale, fixed = map(np.array, zip(*rows, strict=True))
-        self._table = draws.OrderTable(*_alias_method(chances), kind, family, shape, scale, fixed)
 
-    def blocks(self, seed: int, replication: int, end: float) -> Iterator[Customers]:
-        counters = draws.first_counters(seed, replication)
-        expected = self._rate * end
-        room = min(BLOCK, int(expected + 2 * math.sqrt(expected)) + 8)
-        times, sizes, kinds = np.empty(room), np.empty(room), np.empty(room, np.int64)
-        clock = 0.0
-        while clock < end:
-            draws.draw_poisson(counters, clock, 1 / self._rate, self._table, times, sizes, kinds)
-            clock = times[-1]
-            count = times.searchsorted(end)
-            yield Customers(times[:count], sizes[:count], kinds[:count])
+def weekly_demand(weeks: Ints, sizes: Floats, kinds: Ints, *, other_logs: bool = False) -> Demand:
+    """Whole weeks of an order log, drawn with replacement, which keeps the bunching within a week.
+
+    `weeks[w, d]` holds the first place, and one past the last, of the orders on day d of week w. With
+    `other_logs` each replication draws from its own bootstrap of the weeks: a log that might have been.
+    """
+    busiest = int((weeks[..., 1] - weeks[..., 0]).sum(axis=1).max())
+    log = Customers(np.zeros(0), np.array(sizes, float), np.array(kinds, np.int64))
+    mode = draws.OTHER_LOG if other_logs else draws.WEEKS
+    return _NONE._replace(mode=mode, block=max(BLOCK, 2 * busiest), log=log, weeks=np.array(weeks, np.int64))
+
+
+def listed_demand(times: Floats, sizes: Floats, kinds: Ints) -> Demand:
+    """The same given customers in every replication."""
+    return _NONE._replace(
+        log=Customers(np.array(times, float), np.array(sizes, float), np.array(kinds, np.int64))
+    )
+
+
+def blocks(demand: Demand, seed: int, replication: int, end: float) -> Iterator[Customers]:
+    """The customers that the simulator meets in one replication, from day 0 to `end`."""
+    counters, clock = np.zeros(5, np.uint64), 0.0
+    draws.start(seed, replication, counters)
+    while clock < end:
+        block = room_for(demand.block)
+        count, clock = draws.draw(demand, counters, clock, float(end), block)
+        yield Customers._make(column[:count] for column in block)
+
+
+def all_customers(demand: Demand, seed: int, replication: int, end: float) -> Customers:
+    return Customers._make(map(np.concatenate, zip(*blocks(demand, seed, replication, end), strict=True)))
 
 
 def _recipes(size: OrderSize) -> list[tuple[float, int, float, float, float]]:
@@ -78,37 +87,11 @@ def _alias_method(chances: Floats) -> tuple[NDArray[np.uint64], NDArray[np.uint6
     return np.rint(keep.clip(0, 1) * 2**32).astype(np.uint64), alias
 
 
-@dataclass(frozen=True)
-class WeeklyDemand:
-    """Whole weeks of an order log, drawn with replacement, which keeps the bunching within a week.
-
-    `weeks[w, d]` holds the first place and one past the last place in `sizes` and `kinds` of the orders
-    on day d of week w.
-    """
-
-    weeks: Ints
-    sizes: Floats
-    kinds: Ints
-
-    def blocks(self, seed: int, replication: int, end: float) -> Iterator[Customers]:
-        counters = draws.first_counters(seed, replication)
-        busiest = int((self.weeks[..., 1] - self.weeks[..., 0]).sum(axis=1).max())
-        room = max(busiest, min(BLOCK, busiest * math.ceil(end / 7)))
-        times, picks, day = np.empty(room), np.zeros(room, np.int64), 0
-        while day < end:
-            count, day = draws.draw_weeks(counters, day, end, self.weeks, busiest, times, picks)
-            count = int(np.searchsorted(times[:count], end))
-            yield Customers(times[:count], self.sizes[picks[:count]], self.kinds[picks[:count]])
-
-
-@dataclass(frozen=True)
-class ListedDemand:
-    """The same given customers in every replication."""
-
-    customers: Customers
-
-    def blocks(self, seed: int, replication: int, end: float) -> Iterator[Customers]:
-        count = int(np.searchsorted(self.customers.times, end))
-        for first in range(0, max(count, 1), BLOCK):
-            block = slice(first, min(first + BLOCK, count))
-            yield Customers._make(np.array(column[block]) for column in self.customers)
+_NONE = Demand(
+    mode=draws.LISTED,
+    block=BLOCK,
+    rate=0.0,
+    table=OrderTable._make(np.zeros(0, kind) for kind in (np.uint64,) * 2 + (np.int64,) * 2 + (float,) * 3),
+    log=room_for(0),
+    weeks=np.zeros((0, 7, 2), np.int64),
+)

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
-from rqlib.methods.compiler import brief, compiled, inlined
+from rqlib.methods.compiler import compiled, inlined
 from rqlib.model.arrays import Floats, Ints
 
 # The rows of `book`, which has a column for each policy. TRIGGER is r less the stock on order, so that
@@ -47,11 +47,8 @@ class Rules(NamedTuple):
 
 
 @compiled
-def serve(times: Floats, sizes: Floats, kinds: Ints, clock: float, rules: Rules, state: State) -> int:
-    """Serve the customers who come after `clock`, under every policy.
-
-    Returns the number served, which is less than all of them only if the ring is full.
-    """
+def serve(times: Floats, sizes: Floats, kinds: Ints, clock: float, rules: Rules, state: State) -> bool:
+    """Serve the customers who come after `clock`, under every policy. Returns False if the ring fills up."""
     if state.book.shape[1] == 1:  # the same code, but told so the compiler drops the loops over policies
         return _serve(times, sizes, kinds, clock, rules, state, 1)
     return _serve(times, sizes, kinds, clock, rules, state, state.book.shape[1])
@@ -60,12 +57,11 @@ def serve(times: Floats, sizes: Floats, kinds: Ints, clock: float, rules: Rules,
 @inlined
 def _serve(
     times: Floats, sizes: Floats, kinds: Ints, clock: float, rules: Rules, state: State, policies: int
-) -> int:
+) -> bool:
     lead_time, review_period, start, end = rules
     book, asked, queue, due, cursor = state
     delivered, ordered, ring = uint64(cursor[0]), uint64(cursor[1]), uint64(len(due) - 1)
     clock = max(clock, start)
-    done = len(times)
     for i in range(len(times)):
         time, size, kind = times[i], sizes[i], uint64(kinds[i])
         while delivered < ordered and due[delivered & ring] <= time:
@@ -78,8 +74,7 @@ def _serve(
                 book[UNIT_DAYS, p] -= units * not_yet_here
             delivered += uint64(1)
         if ordered - delivered > ring:
-            done = i
-            break
+            return False
 
         elapsed, clock = max(time, start) - clock, max(time, start)
         counts = 1.0 if time >= start else 0.0
@@ -110,17 +105,32 @@ def _serve(
                 book[LOTS, p] += lots * counts
             ordered += uint64(1)
     cursor[0], cursor[1] = delivered, ordered
-    return done
+    return True
 
 
-@brief
-def settle(clock: float, rules: Rules, state: State) -> None:
-    """Count the stock held between the last customer and the end, including lots that arrive meanwhile."""
+@compiled
+def reopen(state: State, opening: Floats) -> None:
+    """Go back to day 0, whose book is `opening`."""
+    for row in range(len(opening)):
+        for p in range(opening.shape[1]):
+            state.book[row, p] = opening[row, p]
+    for kind in range(len(state.asked)):
+        state.asked[kind, 0] = state.asked[kind, 1] = 0.0
+    state.cursor[0] = state.cursor[1] = 0
+
+
+@compiled
+def close(clock: float, rules: Rules, state: State, accounts: Floats, asked: Floats) -> None:
+    """Write per day the book from UNIT_DAYS down, and what was asked. The last customer came at `clock`."""
     _, _, start, end = rules
     book, _, queue, due, cursor = state
-    for p in range(book.shape[1]):
+    for p in range(accounts.shape[1]):
         book[UNIT_DAYS, p] += book[ON_HAND, p] * (end - max(clock, start))
-    for under_way in range(cursor[0], cursor[1]):
-        row = under_way % len(due)
-        for p in range(book.shape[1]):
+        for under_way in range(cursor[0], cursor[1]):  # lots can still arrive before the end
+            row = under_way & (len(due) - 1)
             book[UNIT_DAYS, p] += queue[row, p] * max(end - max(due[row], start), 0.0)
+        for account in range(len(accounts)):
+            accounts[account, p] = book[UNIT_DAYS + account, p] / (end - start)
+    for kind in range(len(asked)):
+        for what in range(2):
+            asked[kind, what] = state.asked[kind, what] / (end - start)

@@ -3,6 +3,9 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
+from rqlib.model.arrays import Floats, Ints
 from rqlib.model.errors import InputError
 from rqlib.model.scenario import Scenario
 
@@ -14,7 +17,7 @@ MAX_CUSTOMERS_PER_LEAD_TIME = 2_000_000
 MAX_WORK = 2e12  # customers × (policies + DRAWING): about a quarter of an hour on two cores
 DRAWING = 20  # drawing a customer and keeping the queue take about as long as 20 policies
 
-_GOLDEN = (math.sqrt(5) - 1) / 2
+_IRRATIONALS = ((math.sqrt(5) - 1) / 2, math.sqrt(2))  # their multiples' fractions spread evenly
 
 
 @dataclass(frozen=True)
@@ -32,13 +35,10 @@ class Plan:
     first: int = 0
     staggered: bool = False
 
-    def period(self, replication: int) -> tuple[float, float]:
-        """The days on which a replication starts and stops counting."""
-        if not self.staggered:
-            return self.warm_up, self.days
-        leeway = (self.days - self.warm_up) / 10
-        start, end = replication * _GOLDEN % 1, replication * math.sqrt(2) % 1
-        return self.warm_up + leeway * start, self.days + leeway * end
+    def periods(self, numbers: Ints) -> Floats:
+        """A row for each of these replications: the days on which it starts and stops counting."""
+        leeway = (self.days - self.warm_up) / 10 if self.staggered else 0.0
+        return np.array([self.warm_up, self.days]) + leeway * (np.outer(numbers, _IRRATIONALS) % 1)
 
 
 def time_scale(scenario: Scenario) -> float:
@@ -63,7 +63,7 @@ def scenario_plan(scenario: Scenario) -> Plan:
 
 def work(scenario: Scenario, plan: Plan, policies: int) -> float:
     """The size of a run, in the unit of MAX_WORK."""
-    customers = scenario.arrival_rate * plan.days + 2_000  # setting a replication up has its price too
+    customers = scenario.arrival_rate * plan.days + 200  # setting a replication up has its price too
     return customers * plan.replications * (policies + DRAWING)
 
 

@@ -1,12 +1,15 @@
 """Running the replications of a plan."""
 
+import itertools
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from rqlib.methods import threads
-from rqlib.methods.simulation.demand import Demand, PoissonDemand
+from rqlib.methods.simulation.demand import poisson_demand, room_for
+from rqlib.methods.simulation.draws import Demand
 from rqlib.methods.simulation.plan import (
     MAX_REPLICATIONS,
     MAX_WORK,
@@ -15,7 +18,8 @@ from rqlib.methods.simulation.plan import (
     require_within_limits,
     work,
 )
-from rqlib.methods.simulation.stock import Stock
+from rqlib.methods.simulation.replications import Share, replicate
+from rqlib.methods.simulation.stock import VECTOR, counting_unit, opening_state
 from rqlib.methods.simulation.tallies import Tallies
 from rqlib.model.arrays import Floats
 from rqlib.model.policy import Policy
@@ -36,33 +40,38 @@ def tally(
 ) -> Tallies:
     """Simulate every policy, or row of (Q, r), on customers that depend only on seed and replication."""
     require_within_limits(scenario, plan, len(policies))
-    source = demand or PoissonDemand(scenario)
-    Q, r = (policies if isinstance(policies, np.ndarray) else np.array([(p.Q, p.r) for p in policies])).T
-    types = len(scenario.customers)
-    accounts = np.empty((plan.replications, 2 + 2 * types, len(policies)))
+    source = poisson_demand(scenario) if demand is None else demand
+    points = policies if isinstance(policies, np.ndarray) else np.array([(p.Q, p.r) for p in policies])
+    types, unit = len(scenario.customers), counting_unit(scenario)
+    accounts = np.empty((plan.replications, 2 + 2 * types, len(points)))
     asked = np.empty((plan.replications, types, 2))
 
-    width = int(np.clip(_NUMBERS / (1 + customers_per_lead_time(scenario, plan)), 1, _GROUP))
-    shares = min(plan.replications, threads.thread_count())
-    tasks = [(slice(p, p + width), share) for p in range(0, len(policies), width) for share in range(shares)]
-    done = np.zeros(len(tasks))
+    waiting = customers_per_lead_time(scenario, plan)
+    rows = waiting + 6 * math.sqrt(waiting) + 16
+    width = min(int(_NUMBERS / rows) // VECTOR * VECTOR, _GROUP) or 1
+    parts = np.array_split(np.arange(plan.replications), min(plan.replications, threads.thread_count()))
+    tasks = [(slice(p, p + width), part) for p in range(0, len(points), width) for part in parts]
+    done = np.zeros((len(tasks), 1))
+    delays = (float(scenario.lead_time), float(scenario.review_period))
 
     def run(task: int) -> None:
-        group, share = tasks[task]
-        stock = Stock(scenario, Q[group], r[group])
-        rows = range(share, plan.replications, shares)
-        for finished, row in enumerate(rows):
-            start, end = plan.period(plan.first + row)
-            stock.open(start, end)
-            for customers in source.blocks(plan.seed, plan.first + row, end):
-                threads.checkpoint()
-                stock.serve(customers)
-                done[task] = (finished + stock.clock / end) / len(rows)
-            # Every group is asked for the same; the first records it.
-            stock.close(accounts[row, :, group], asked[row] if group.start == 0 else np.empty((types, 2)))
-        done[task] = 1
+        group, part = tasks[task]
+        numbers = plan.first + part
+        own = np.empty((len(part), accounts.shape[1], len(points[group])))
+        share = Share(numbers, plan.periods(numbers), own, asked[part])
+        scratch = (room_for(source.block), np.zeros(5, np.uint64), done[task], threads.stop_flag())
+        for attempt in itertools.count():  # bunched demand can overfill the queue; then start again
+            state = opening_state(scenario, points[group], rows * 4**attempt)
+            if replicate(source, plan.seed, share, delays, unit, state, state.book.copy(), *scratch):
+                break
+        threads.checkpoint()
+        accounts[part, :, group], asked[part] = share.accounts, share.asked
 
     threads.run_tasks(run, len(tasks), lambda: progress(float(done.mean())))
+    if unit:
+        accounts[:, 0] *= unit
+        accounts[:, 3::2] *= unit
+        asked[:, :, 1] *= unit
     return Tallies(accounts, asked)
 
 

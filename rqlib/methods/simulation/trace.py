@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rqlib.methods.simulation.demand import Customers, Demand, PoissonDemand
-from rqlib.methods.simulation.stock import Stock
+from rqlib.methods.simulation import kernel
+from rqlib.methods.simulation.demand import all_customers, poisson_demand
+from rqlib.methods.simulation.draws import Demand
+from rqlib.methods.simulation.stock import counting_unit, opening_state
 from rqlib.methods.stall import stalls, warn_of_stall
 from rqlib.model import checks
 from rqlib.model.arrays import Floats, Ints
@@ -43,19 +45,20 @@ def stock_trace(scenario: Scenario, policy: Policy, *, days: float, seed: int | 
     if stalls(scenario, policy):
         warn_of_stall(policy)
     seed = scenario.simulation.seed if seed is None else checks.whole_number("seed", seed)
-    return follow(scenario, policy, PoissonDemand(scenario), days, seed)
+    return follow(scenario, policy, poisson_demand(scenario), days, seed)
 
 
 def follow(scenario: Scenario, policy: Policy, demand: Demand, days: float, seed: int = 0) -> Trace:
     """Hand the simulator one customer at a time, and read its book after each."""
-    blocks = [[column.copy() for column in block] for block in demand.blocks(seed, 0, days)]
-    times, sizes, kinds = map(np.concatenate, zip(*blocks, strict=True))
-    stock = Stock(scenario, np.array([policy.Q]), np.array([policy.r]))
-    stock.open(0, np.inf)
-    readings = np.empty((len(times), 3))
+    times, sizes, kinds = all_customers(demand, seed, 0, days)
+    unit = counting_unit(scenario)
+    counted = np.rint(sizes / unit) if unit else sizes
+    state = opening_state(scenario, np.array([[policy.Q, policy.r]]), len(times) + 1)
+    rules = kernel.Rules(float(scenario.lead_time), float(scenario.review_period), 0.0, np.inf)
+    book, readings = state.book[:, 0], np.empty((len(times), 3))
     for i in range(len(times)):
-        stock.serve(Customers(times[i : i + 1], sizes[i : i + 1], kinds[i : i + 1]))
-        readings[i] = stock.reading()
+        kernel.serve(times[i : i + 1], counted[i : i + 1], kinds[i : i + 1], times[i], rules, state)
+        readings[i] = book[kernel.ON_HAND] * (unit or 1), book[kernel.LOTS], book[kernel.LOSSES :: 2].sum()
     lots, lost = np.diff(readings[:, 1:], axis=0, prepend=0).astype(np.int64).T
     served = lost == 0
 

@@ -1,0 +1,71 @@
+"""Random numbers, compiled.
+
+One policy spends as long on random numbers as on stock, and NumPy's generators cost too much to start
+and to call for runs of a tenth of a millisecond. So the generator is here: SplitMix64 (Steele, Lea and
+Flood), whose n-th number is a hash of n. No draw waits for the one before it, so the compiler makes
+several in one instruction. Tests hold every distribution to SciPy's.
+
+A function that takes a `counter` uses the numbers after it, and returns the last one used.
+"""
+
+import math
+
+import numpy as np
+from numpy import uint64
+
+from rqlib.methods.compiler import compiled, inlined
+
+_STEP = uint64(0x9E3779B97F4A7C15)
+_ONE, _ROOT_HALF = np.array([1.0, math.sqrt(0.5)]).view(np.int64)
+
+
+@inlined
+def hashed(counter: uint64) -> uint64:
+    z = counter * _STEP
+    z = (z ^ (z >> uint64(30))) * uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> uint64(27))) * uint64(0x94D049BB133111EB)
+    return z ^ (z >> uint64(31))
+
+
+@inlined
+def uniform(counter: uint64) -> float:
+    """The counter's number, strictly between 0 and 1: 52 bits fill the fraction of a number in [1, 2)."""
+    return uint64(hashed(counter) >> uint64(12) | uint64(_ONE)).view(np.float64) - (1 - 2.0**-53)
+
+
+@inlined
+def exponential(counter: uint64) -> float:
+    """-log of the counter's uniform, to 12 digits. The library's log takes only one number at a time."""
+    bits = np.float64(uniform(counter)).view(np.int64)
+    exponent = (bits - _ROOT_HALF) >> 52
+    m = np.int64(bits - (exponent << 52)).view(np.float64)  # the uniform is m × 2^exponent, with m near 1
+    s = (m - 1) / (m + 1)
+    t = s * s
+    atanh = s * (1 + t * (1 / 3 + t * (1 / 5 + t * (1 / 7 + t * (1 / 9 + t * (1 / 11 + t * (1 / 13)))))))
+    return -2 * atanh - np.int32(exponent) * math.log(2)
+
+
+@compiled
+def normal(counter: uint64) -> tuple[float, uint64]:
+    """By rejection from the exponential, with a random sign."""
+    while True:
+        x, y = exponential(counter + uint64(1)), exponential(counter + uint64(2))
+        counter += uint64(3)
+        if 2 * y > (x - 1) ** 2:
+            return math.copysign(x, uniform(counter) - 0.5), counter
+
+
+@compiled
+def gamma(shape: float, counter: uint64) -> tuple[float, uint64]:
+    """By Marsaglia and Tsang's method."""
+    factor = 1.0
+    if shape < 1:
+        counter += uint64(1)
+        factor, shape = math.exp(-exponential(counter) / shape), shape + 1
+    d = shape - 1 / 3
+    while True:
+        z, counter = normal(counter)
+        counter += uint64(1)
+        v = (1 + z / math.sqrt(9 * d)) ** 3
+        if v > 0 and -exponential(counter) < z * z / 2 + d * (1 - v + math.log(v)):
+            return max(factor * d * v, 1e-200), counter
