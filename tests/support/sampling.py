@@ -1,0 +1,12 @@
+"""Tolerances that come from sampling error."""
+
+from scipy.stats import t
+
+# A correct program fails one comparison with this chance, so any seed passes all of them.
+CHANCE = 1e-5
+
+
+def sampling_tolerance(result):
+    """A simulated result's 95% half-width, widened to the level CHANCE."""
+    freedom = result.replications - 1
+    return result.error * t.isf(CHANCE / 2, freedom) / t.isf(0.025, freedom)
