@@ -1,0 +1,149 @@
+"""The optimiser against exhaustive grids and closed forms, and in the corners of its range."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from rqlib import InputError, Policy, evaluate, load_scenario, optimize, order_size
+from rqlib.files.locations import EXAMPLES
+from rqlib.methods.exact.closed_forms import closed_form_cost
+from rqlib.methods.simulation.plan import Plan, time_scale
+from rqlib.methods.simulation.run import tally
+from rqlib.methods.stall import stalling, stalls
+from rqlib.paper.study import paper_scenario, percent_above
+from tests.support.sampling import sampling_tolerance
+from tests.support.scenarios import drawn_scenario, one_type
+
+pytestmark = pytest.mark.filterwarnings("error")
+PAPER = paper_scenario()
+
+
+def assert_no_grid_point_is_better(scenario, optimum):
+    """A wide grid and a fine one choose rivals. Fresh customers then judge: 0.2%, plus 4 standard errors."""
+    reach = max(optimum.r, optimum.Q / 2)
+    wide = [(Q, r) for Q in np.geomspace(0.05, 5, 14) * optimum.Q for r in np.linspace(0, 3, 14) * reach]
+    shifts = np.linspace(-0.2, 0.2, 13)
+    fine = [(optimum.Q * (1 + a), max(optimum.r + b * optimum.Q, 0)) for a in shifts for b in shifts]
+    points = np.array(wide + fine)
+    if scenario.unit:
+        points = np.maximum(np.round(points / scenario.unit), [1, 0]) * scenario.unit
+    points = np.unique(points[~stalling(scenario, points)], axis=0)
+
+    cycle = time_scale(scenario)
+    costs = tally(scenario, points, Plan(510 * cycle, 10 * cycle, 20, 101, staggered=True)).costs(scenario)
+    rivals = np.vstack([[optimum.Q, optimum.r], points[costs.mean(axis=0).argsort()[:7]]])
+    costs = tally(scenario, rivals, Plan(2020 * cycle, 20 * cycle, 60, 102, staggered=True)).costs(scenario)
+    for rival in costs.T[1:]:
+        excess = percent_above(costs[:, 0], rival)
+        assert excess.mean() <= 0.2 + 4 * excess.std() / np.sqrt(len(excess))
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_the_papers_optimum(seed):
+    optimum = optimize(PAPER, seed=seed)
+    assert optimum.method == "exact"
+    assert optimum.cost == pytest.approx(289.4, abs=0.05)
+    simulated = evaluate(PAPER, optimum.policy, method="simulation", replications=10_000, seed=seed)
+    assert abs(simulated.cost - optimum.cost) <= sampling_tolerance(simulated)
+    assert_no_grid_point_is_better(PAPER, optimum)
+
+
+def test_the_grid_check_can_fail():
+    with pytest.raises(AssertionError):
+        assert_no_grid_point_is_better(PAPER, Policy(13_000, 7_660))
+
+
+def test_unit_demand_against_the_closed_form():
+    scenario = one_type()
+    policies = [Policy(Q, r) for Q in range(1, 60) for r in range(Q)]
+    assert optimize(scenario).policy == min(policies, key=lambda policy: closed_form_cost(scenario, policy))
+
+
+def test_free_ordering_gives_the_best_base_stock_policy():
+    scenario = one_type(ordering_cost=0)
+    best = min((Policy(1, r) for r in range(40)), key=lambda policy: closed_form_cost(scenario, policy))
+    optimum = optimize(scenario)
+    assert optimum.policy == best
+    assert abs(optimum.cost - closed_form_cost(scenario, best)) <= sampling_tolerance(optimum)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_drawn_scenarios(seed):
+    scenario = drawn_scenario(seed)
+    optimum = optimize(scenario)
+    assert not stalls(scenario, optimum.policy)
+    if scenario.unit:
+        assert optimum.Q.is_integer()
+        assert optimum.r.is_integer()
+    assert_no_grid_point_is_better(scenario, optimum)
+
+
+CORNERS = {
+    "a slow spare part": (load_scenario(EXAMPLES / "spare_part.toml"), lambda best: best.Q < 10),
+    "no lead time": (replace(PAPER, lead_time=0), lambda best: best.r > 0),
+    "a lead time of many cycles": (replace(PAPER, lead_time=60), lambda best: best.r > 4 * best.Q),
+    "orders larger than Q": (replace(PAPER, ordering_cost=1), lambda best: best.Q < 700),
+    "periodic review": (one_type(review_period=3), lambda best: best.method == "simulation"),
+}
+
+
+@pytest.mark.parametrize("corner", CORNERS)
+def test_corners(corner):
+    scenario, is_in_the_corner = CORNERS[corner]
+    optimum = optimize(scenario)
+    assert is_in_the_corner(optimum)
+    assert not optimum.stalls
+    assert_no_grid_point_is_better(scenario, optimum)
+
+
+def test_the_cost_comes_from_a_run_that_the_search_never_saw(monkeypatch):
+    numbers = []
+    periods = Plan.periods
+    monkeypatch.setattr(Plan, "periods", lambda plan, given: numbers.extend(given) or periods(plan, given))
+    optimum = optimize(one_type(review_period=3))
+    reported = [number < optimum.replications for number in numbers]
+    first_reported = reported.index(True)
+    assert first_reported > 0
+    assert all(reported[first_reported:])
+
+
+def in_other_units(scenario, stock, money):
+    def size(customer):
+        if scenario.unit:
+            return order_size("constant", value=customer.mean_size * stock)
+        return order_size("exponential", mean=customer.mean_size * stock)
+
+    customers = [
+        replace(c, order_size=size(c), shortage_cost=c.shortage_cost * money) for c in scenario.customers
+    ]
+    return replace(
+        scenario,
+        ordering_cost=scenario.ordering_cost * money,
+        holding_cost=scenario.holding_cost * money / stock,
+        customers=customers,
+    )
+
+
+@pytest.mark.parametrize(("stock", "money"), [(1e6, 1), (1e-6, 1), (1, 1e6), (1, 1e-6)])
+@pytest.mark.parametrize("scenario", [PAPER, one_type(review_period=3)], ids=["exact", "simulated"])
+def test_other_units_change_only_the_units(scenario, stock, money):
+    plain, scaled = optimize(scenario), optimize(in_other_units(scenario, stock, money))
+    found = (scaled.Q / stock, scaled.r / stock, scaled.cost / money)
+    assert found == pytest.approx((plain.Q, plain.r, plain.cost), rel=1e-7)
+    assert scaled.fill_rates == pytest.approx(plain.fill_rates, rel=1e-7)
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    [replace(PAPER, holding_cost=5), one_type(shortage_cost=0.5), one_type(shortage_cost=0, review_period=1)],
+)
+def test_it_says_when_not_stocking_is_cheapest(scenario):
+    optimum = optimize(scenario)
+    assert (optimum.Q, optimum.r, optimum.cost) == (0, 0, scenario.no_stock_cost)
+    assert "Not stocking" in optimum.notes[0]
+
+
+def test_free_holding_is_refused():
+    with pytest.raises(InputError, match="holding_cost"):
+        optimize(one_type(holding_cost=0))
