@@ -76,22 +76,23 @@ def _recipes(size: OrderSize) -> list[tuple[float, int, float, float, float]]:
 
 
 def _alias_method(chances: Floats) -> tuple[NDArray[np.uint64], NDArray[np.uint64]]:
-    """Walker's `keep` and `alias`: each row that is short of its share is topped up from an ample one."""
-    keep, alias = chances * len(chances), np.arange(len(chances), dtype=np.uint64)
+    """Walker's `keep` and `choices`: each row that is short of its share is topped up from an ample one."""
+    rows = np.arange(len(chances), dtype=np.uint64)
+    keep, alias = chances * len(chances), rows.copy()
     short, ample = list(np.flatnonzero(keep < 1)), list(np.flatnonzero(keep >= 1))
     while short and ample:
         row, donor = short.pop(), ample.pop()
         alias[row] = donor
         keep[donor] -= 1 - keep[row]
         (short if keep[donor] < 1 else ample).append(donor)
-    return np.rint(keep.clip(0, 1) * 2**32).astype(np.uint64), alias
+    return np.rint(keep.clip(0, 1) * 2**32).astype(np.uint64), np.column_stack([rows, alias])
 
 
 _NONE = Demand(
     mode=draws.LISTED,
     block=BLOCK,
     rate=0.0,
-    table=OrderTable._make(np.zeros(0, kind) for kind in (np.uint64,) * 2 + (np.int64,) * 2 + (float,) * 3),
+    table=OrderTable(*_alias_method(np.zeros(0)), *np.zeros((2, 0), np.int64), *np.zeros((3, 0))),
     log=room_for(0),
     weeks=np.zeros((0, 7, 2), np.int64),
 )

@@ -27,12 +27,13 @@ class Customers(NamedTuple):
 class OrderTable(NamedTuple):
     """The possible orders: a row for each listed size, and for each continuous distribution.
 
-    Rows are picked by Walker's alias method: take any row, keep it if 32 random bits are below `keep`, and
-    otherwise take its `alias`. The size is `scale` times a standard draw of the row's family, plus `fixed`.
+    Rows are picked by Walker's alias method: take any row, and go to `choices[row, 0]` (itself) if 32 random
+    bits are below `keep`, or else to `choices[row, 1]`. The size is `scale` times a standard draw of that
+    row's family, plus `fixed`.
     """
 
     keep: NDArray[uint64]
-    alias: NDArray[uint64]
+    choices: NDArray[uint64]
     kind: Ints
     family: Ints
     shape: Floats
@@ -52,10 +53,10 @@ class Demand(NamedTuple):
 
 
 @inlined
-def _row(bits: uint64, keep: NDArray[uint64], alias: NDArray[uint64]) -> uint64:
-    """The row of an `OrderTable` that 64 random bits pick, without a branch for the processor to guess."""
+def _row(bits: uint64, keep: NDArray[uint64], choices: NDArray[uint64]) -> uint64:
+    """The row of an `OrderTable` that 64 random bits pick. A look-up, because a branch is guessed wrong."""
     row = (bits >> uint64(32)) * uint64(len(keep)) >> uint64(32)
-    return row + uint64(bits & uint64(0xFFFFFFFF) >= keep[row]) * (alias[row] - row)
+    return choices[row, uint64(bits & uint64(0xFFFFFFFF) >= keep[row])]
 
 
 @calling(randomness)
@@ -96,7 +97,7 @@ def draw(
 def _poisson(demand: Demand, counters: NDArray[uint64], clock: float, count: int, out: Customers) -> None:
     """In several short loops, because those are the ones that vectorise."""
     gaps, amounts, rows, counter = counters[0], counters[1], counters[2], counters[3]
-    keep, alias, kind, family, shape, scale, fixed = demand.table
+    keep, choices, kind, family, shape, scale, fixed = demand.table
     times, sizes, kinds = out
     mean_gap = 1 / demand.rate
     for i in range(count):
@@ -107,14 +108,14 @@ def _poisson(demand: Demand, counters: NDArray[uint64], clock: float, count: int
         kinds[i] = hashed(rows + uint64(i + 1))
     if family[-1] > EXPONENTIAL:  # rows are sorted by family
         for i in range(count):
-            row = _row(uint64(kinds[i]), keep, alias)
+            row = _row(uint64(kinds[i]), keep, choices)
             if family[row] == GAMMA:
                 sizes[i], counter = gamma(shape[row], counter)
             elif family[row] == LOGNORMAL:
                 z, counter = normal(counter)
                 sizes[i] = math.exp(z * shape[row])
     for i in range(count):
-        row = _row(uint64(kinds[i]), keep, alias)
+        row = _row(uint64(kinds[i]), keep, choices)
         clock += times[i]
         times[i], sizes[i], kinds[i] = clock, sizes[i] * scale[row] + fixed[row], kind[row]
     for stream in range(3):
