@@ -5,6 +5,8 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11
+  - editables>=0.3
+  - hatchling>=1.25
   - hypothesis>=6.100
   - ipykernel>=6.29
   - jinja2>=3.1
@@ -18,10 +20,12 @@ dependencies:
   - numba>=0.61
   - numpy>=2.0
   - openpyxl>=3.1
+  - packaging>=24
   - pandas>=2.2
   - papermill>=2.6
   - pytest-xdist>=3.6
   - pytest>=8.2
+  - pyyaml>=6
   - ruff>=0.6
   - scipy>=1.14
   - simpy>=4.1

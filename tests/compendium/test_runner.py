@@ -1,0 +1,54 @@
+"""The notebook runner, and nbval's power to fail."""
+
+import json
+import subprocess
+import sys
+
+import papermill
+import pytest
+
+from rqlib import InputError
+from rqlib.compendium.runner import NotebookFailed, Runner
+from rqlib.files.locations import NOTEBOOKS, RESULTS
+from tests.support.notebooks import write_notebook
+
+
+def test_equal_runs_give_equal_files_whatever_the_users_own_settings(tmp_path, monkeypatch):
+    source = write_notebook(tmp_path / "n.ipynb", "outputs.save('seed.txt', str(seed))", "seed + 1")
+    first = Runner().run(source, {"seed": 7})
+    kernel = tmp_path / "kernels" / "python3"
+    kernel.mkdir(parents=True)
+    (kernel / "kernel.json").write_text(json.dumps({"argv": ["false"], "display_name": "", "language": ""}))
+    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path))
+    assert Runner().run(source, {"seed": 7}).notebook == first.notebook
+    assert first.files == {RESULTS / "seed.txt": b"7"}
+    assert "rqlib-" not in first.notebook  # the scratch folder
+
+
+@pytest.mark.parametrize(
+    ("cell", "message"), [("1 / 0", "ZeroDivisionError"), ("raise SystemExit(0)", "before its last cell")]
+)
+def test_a_notebook_that_does_not_reach_its_end_has_failed(tmp_path, cell, message):
+    with pytest.raises(NotebookFailed, match=message):
+        Runner().run(write_notebook(tmp_path / "n.ipynb", cell), {})
+
+
+def test_a_misspelt_parameter_is_an_error_under_plain_papermill_too(tmp_path, monkeypatch):
+    monkeypatch.setenv("JUPYTER_PREFER_ENV_PATH", "1")
+    source = NOTEBOOKS / "01_model.ipynb"
+    with pytest.raises(InputError, match="did you mean replications"):
+        Runner().run(source, {"replicatons": 5})
+    with pytest.raises(papermill.PapermillExecutionError, match="did you mean replications"):
+        papermill.execute_notebook(source, tmp_path / "out.ipynb", {"replicatons": 5}, progress_bar=False)
+
+
+def test_changing_one_stored_number_makes_nbval_fail(tmp_path):
+    text = (NOTEBOOKS / "02_heuristic.ipynb").read_text(encoding="utf-8")
+    notebook = json.loads(text)
+    cell = next(cell for cell in notebook["cells"] if "413.4" in json.dumps(cell.get("outputs")))
+    cell["outputs"] = json.loads(json.dumps(cell["outputs"]).replace("413.4", "413.5"))
+    (tmp_path / "changed.ipynb").write_text(json.dumps(notebook))
+    nbval = [sys.executable, "-m", "pytest", "-q", "--nbval", "--nbval-current-env", "changed.ipynb"]
+    done = subprocess.run(nbval, cwd=tmp_path, capture_output=True, text=True)
+    assert "413.5" in done.stdout
+    assert done.stdout.splitlines()[-1].startswith("1 failed, ")

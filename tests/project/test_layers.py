@@ -1,0 +1,73 @@
+"""Imports point one way, and computing stays apart from comparing and showing."""
+
+import ast
+import re
+import subprocess
+import sys
+
+import nbformat
+import pytest
+
+from rqlib.files.locations import NOTEBOOKS, PACKAGE, ROOT
+
+MAP = (ROOT / "docs" / "code.md").read_text(encoding="utf-8").partition("| Beside it")[0]
+LAYERS = re.findall(r"(?m)^\| `(\w+)/` \|", MAP)
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            start = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+            yield from (start + alias.name for alias in node.names)
+
+
+def imported_by(layer):
+    return {name for path in (PACKAGE / layer).rglob("*.py") for name in imports(path)}
+
+
+def layers_used_by(layer):
+    return {name.split(".")[1] for name in imported_by(layer) if name.startswith("rqlib.")} - {layer}
+
+
+def test_the_map_has_every_folder():
+    assert sorted(LAYERS) == sorted(path.parent.name for path in PACKAGE.glob("*/__init__.py"))
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_a_layer_imports_only_from_those_before_it(layer):
+    assert layers_used_by(layer) <= set(LAYERS[: LAYERS.index(layer)])
+
+
+def test_those_that_stand_apart():
+    assert layers_used_by("symbolic") == set()
+    assert "orders" not in layers_used_by("paper")
+
+
+@pytest.mark.parametrize("layer", ["model", "methods", "optimisation"])
+def test_the_numeric_code_has_no_tables_plots_or_algebra(layer):
+    packages = {name.split(".")[0] for name in imported_by(layer)}
+    assert not packages & {"pandas", "matplotlib", "sympy", "simpy", "tqdm"}
+
+
+def test_only_code_that_compares_reads_the_printed_results():
+    readers = {path for path in PACKAGE.rglob("*.py") if "rqlib.paper.printed.printed" in imports(path)}
+    others = {path.stem for path in readers if not re.search("claims|algebra", path.stem)}
+    assert readers
+    assert all(path.parent.name in ("paper", "display") for path in readers)
+    assert not others & {"study", "grid", "sensitivity", "gaps", "gap_map"}
+
+
+def test_the_public_names_load_no_algebra_plotting_or_jupyter():
+    program = "import sys; from rqlib import *; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
+    assert not set(loaded.stdout.split()) & {"sympy", "matplotlib", "IPython", "nbformat", "papermill"}
+
+
+@pytest.mark.parametrize("path", sorted(NOTEBOOKS.glob("*.ipynb")), ids=lambda path: path.stem)
+def test_a_notebook_defines_nothing_and_nbval_checks_all_of_it(path):
+    cells = [cell for cell in nbformat.read(path, as_version=4).cells if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
+    assert any(cell.outputs for cell in cells)
+    for cell in cells:
+        assert not re.search(r"(?m)^(def|class) |NBVAL", cell.source)
+        assert set(cell.metadata.get("tags", [])) <= {"parameters"}
