@@ -98,6 +98,7 @@ def agreement_figure(tables: dict[str, pd.DataFrame]) -> Figure:
             "\n".join(f"{key} = {row[key]:,g}" for key in VARIED[name]) for _, row in table.iterrows()
         ]
         axes.set_xticks(range(len(table)), headings, fontsize=9)
+        axes.set_xlim(-0.5, len(table) - 0.5)
         axes.set_title(f"Table {name[-1]}")
     panels[0].set_ylabel("Ours above print (%), with 95% interval")
     figure.legend(loc="outside right center", frameon=False)
