@@ -44,7 +44,8 @@ def latex_table(name: str, table: pd.DataFrame) -> str:
 
     lines = [
         r"% Needs \usepackage{booktabs}. Written by `make all`.",
-        r"\begin{tabular}{l" + "r" * layout.shape[1] + "}",
+        r"{\small\setlength{\tabcolsep}{3.5pt}% to fit the article class's line",
+        r"\begin{tabular}{@{}l" + "r" * layout.shape[1] + "@{}}",
         r"\toprule",
         line(heading(0, 4)),
         r"\cmidrule(lr){2-5} \cmidrule(lr){6-9}",
@@ -53,6 +54,6 @@ def latex_table(name: str, table: pd.DataFrame) -> str:
         r"\midrule",
         *(line([label(text), *cells]) for text, *cells in layout.itertuples()),
         r"\bottomrule",
-        r"\end{tabular}",
+        r"\end{tabular}}",
     ]
     return "\n".join(lines) + "\n"

@@ -29,11 +29,10 @@ def cost_surface(scenario: Scenario, Q: Floats, r: Floats, method: str = "auto")
 
 
 def surface_around(scenario: Scenario, optimum: Optimum) -> Surface:
-    """A simulated surface that takes in the optimum and the heuristics' policies."""
+    """A simulated surface that takes in the optimum, which must keep stock, and the heuristics' policies."""
     found = [result for result in (optimum, *optimum.heuristics.values()) if result and result.Q]
     order = scenario.unit or scenario.demand_rate / scenario.arrival_rate
-    lots = [result.Q for result in found] or [4 * order]
-    levels = [result.r for result in found] or [scenario.demand_rate * scenario.lead_time]
+    lots, levels = [result.Q for result in found], [result.r for result in found]
     margin = max(0.15 * max(levels), 0.1 * max(lots), 2 * order)
     Q = np.linspace(min(lots) / 2, max(1.3 * max(lots), min(lots) + 2 * order), 17)
     r = np.linspace(max(min(levels) - 2 * margin, 0), max(levels) + margin, 17)

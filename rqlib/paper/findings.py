@@ -44,8 +44,12 @@ def _errata(ledger: pd.DataFrame) -> tuple[str, str]:
     known = {
         "eq3_main_text": "Equation (3) has a misplaced bracket in the main text; Appendix 3 has it right.",
         "table2_review": "Table 2 says periodic review, but the results come from continuous review.",
+        "lemma1_costs": "Lemma 1 says costs where it means units.",
+        **dict.fromkeys(
+            ("app2_note1_first", "app2_note2_first"), "Appendix 2's note has a wrong middle step."
+        ),
     }
-    sentences = [sentence for id, sentence in known.items() if id in errata]
+    sentences = list(dict.fromkeys(sentence for id, sentence in known.items() if id in errata))
     if others := [id for id in errata if id not in known]:
         sentences.append(f"See also {', '.join(others)} in the ledger.")
     return f"{len(errata)} slips in print leave its results standing.", " ".join(sentences)

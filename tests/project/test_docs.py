@@ -69,7 +69,9 @@ def test_the_readmes_headline_numbers_are_the_results():
         return re.findall(r"(?<![\w(])\d+(?:[,.]\d+)*", text)
 
     section = re.search(r"(?s)## Findings\n(.*?)\n## ", TEXT["README.md"])[1]
-    computed = re.sub(r"Appendix 3|Table 2|The paper's [\d.]+% \(ours: [\d.]+%\)", "", summary_text(ROOT))
+    computed = re.sub(
+        r"(Appendix|Table|Lemma)\s+\d|The paper's [\d.]+% \(ours: [\d.]+%\)", "", summary_text(ROOT)
+    )
     assert numbers(section) == numbers(computed)
 
 
