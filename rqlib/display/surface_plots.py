@@ -48,10 +48,8 @@ def surface_figure(surface: Surface, optimum: Optimum, grid: Sequence[Policy] = 
             marker, colour, label = _MARKS[name]
             above = f"{result.cost / optimum.cost - 1:+.1%}" if optimum.cost else money(result.cost)
             mark(result.policy, marker, colour, 9, f"{label}: {above}")
-    if optimum.Q:
-        mark(optimum, "*", ORANGE, 18, f"optimum: {money(optimum.cost, digits=4)} per day")
+    mark(optimum, "*", ORANGE, 18, f"optimum: {money(optimum.cost, digits=4)} per day")
     axes.set(xlabel="Lot size $Q$ (units)", ylabel="Reorder level $r$ (units)", **limits)
     separate_thousands(axes)
-    if axes.get_legend_handles_labels()[0]:
-        figure.legend(loc="outside lower center", ncols=3 if grid else 2, frameon=False, fontsize=9)
+    figure.legend(loc="outside lower center", ncols=3 if grid else 2, frameon=False, fontsize=9)
     return figure
