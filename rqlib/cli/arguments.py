@@ -4,6 +4,7 @@ import argparse
 import re
 
 import rqlib
+from rqlib.cli.terminal import tell
 from rqlib.model.result import HEURISTICS, METHODS
 
 
@@ -91,6 +92,8 @@ def _recommend_flags(recommend: argparse.ArgumentParser) -> None:
 def _numbers(text: str) -> list[float]:
     if re.search(r"\d,0\d\d(?!\d)", text):
         raise argparse.ArgumentTypeError(f"commas separate values, so write {text!r} without thousands marks")
+    if re.fullmatch(r"\d\d?,\d{3}", text):  # it may be meant either way, and Q = 50,100 is a fair list
+        tell([f"{text} is read as two values; for one, write {text.replace(',', '')}"])
     try:
         return [float(part) for part in text.split(",")]
     except ValueError:

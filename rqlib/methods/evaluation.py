@@ -13,7 +13,7 @@ from rqlib.model import checks
 from rqlib.model.errors import InputError
 from rqlib.model.policy import Policy
 from rqlib.model.result import METHODS, Progress, Result, no_progress, part_of
-from rqlib.model.scenario import Scenario
+from rqlib.model.scenario import Scenario, require_scenario
 
 PRECISION = 0.001  # of `auto`: the error that it aims for, as a share of the cost
 _FEW_CYCLES = 20
@@ -63,6 +63,7 @@ def evaluate(
     >>> round(evaluate(paper_scenario(), Policy(Q=10_000, r=10_000)).cost, 1)
     308.9
     """
+    require_scenario(scenario)
     method = checks.choice("method", method, METHODS)
     listed = list(policies) if isinstance(policies, Iterable) else [policies]
     if not all(isinstance(policy, Policy) for policy in listed):

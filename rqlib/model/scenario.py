@@ -152,3 +152,10 @@ class Scenario:
         """Refuse to look for a best policy where more stock is always better."""
         if self.holding_cost == 0:
             raise InputError("holding_cost must be above 0 to choose a policy: free stock has no best level")
+
+
+def require_scenario(value: object) -> None:
+    if not isinstance(value, Scenario):
+        raise InputError(
+            f"scenario must be a Scenario, not {type(value).__name__}; load_scenario reads a file"
+        )

@@ -7,7 +7,7 @@ from rqlib.methods.heuristics.solve import usable_policy
 from rqlib.methods.simulation.plan import require_within_limits, scenario_plan
 from rqlib.model.errors import InputError
 from rqlib.model.result import HEURISTICS, Optimum, Progress, no_progress, no_stock_result, part_of
-from rqlib.model.scenario import Scenario
+from rqlib.model.scenario import Scenario, require_scenario
 from rqlib.optimisation.search import cheapest_policy
 
 NO_STOCK_NOTE = "Not stocking the item at all is cheapest: losing every order costs less than any policy."
@@ -24,6 +24,7 @@ def optimize(scenario: Scenario, *, seed: int | None = None, progress: Progress 
     >>> round(optimize(paper_scenario()).cost, 1)
     289.4
     """
+    require_scenario(scenario)
     scenario = scenario.simulated_with(seed=seed)
     scenario.require_holding_cost()
     require_within_limits(scenario, scenario_plan(scenario), 1 + len(HEURISTICS))

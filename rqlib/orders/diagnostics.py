@@ -1,7 +1,7 @@
 """When not to trust a recommendation, or the paper's heuristic beside it."""
 
 import numpy as np
-from scipy.special import chdtrc, stdtr
+from scipy.special import chdtr, chdtrc, stdtr
 
 from rqlib.model.arrays import Floats
 from rqlib.orders.history import WEEK, History
@@ -12,7 +12,7 @@ _CHANCE = 0.01  # a pattern must be this unlikely under steady demand, and large
 
 def warnings_for(history: History, Q: float) -> list[str]:
     """Each warning starts with a short label and a colon."""
-    return [*_little_history(history, Q), *_trend(history), *_bunching(history), *_sizes(history)]
+    return [*_little_history(history, Q), *_trend(history), *_arrivals(history), *_sizes(history)]
 
 
 def _little_history(history: History, Q: float) -> list[str]:
@@ -46,7 +46,7 @@ def _trend(history: History) -> list[str]:
     return []
 
 
-def _bunching(history: History) -> list[str]:
+def _arrivals(history: History) -> list[str]:
     counts = history.weekly()
     if len(counts) < 4 or counts.mean() == 0:
         return []
@@ -55,6 +55,12 @@ def _bunching(history: History) -> list[str]:
         return [
             f"bunched: weekly order counts have a variance {dispersion:.1f} times their mean, where the "
             "paper assumes Poisson arrivals, which have 1; the recommendation allows for this"
+        ]
+    daily = history.daily() <= len(history.type_names)
+    if daily.all() and dispersion < 0.3 and chdtr(len(counts) - 1, dispersion * (len(counts) - 1)) < _CHANCE:
+        return [
+            "totals: rows come so regularly that they may be daily or weekly totals; each counts as one "
+            "order, served or lost whole, so give single orders, or a shortage cost per unit"
         ]
     return []
 
@@ -66,9 +72,10 @@ def _sizes(history: History) -> list[str]:
     for name in history.type_names:
         own = sizes[history.types == name]
         if len(own) >= FEW_ORDERS and not 0.5 <= (ratio := own.std() / own.mean()) <= 2:
+            whose = f"for the type {name!r} their" if len(history.type_names) > 1 else "their"
             found.append(
-                f"order sizes: their sd is {ratio:.1f} times their mean, where the paper assumes exponential "
-                "sizes, which have 1; the recommendation allows for this"
+                f"order sizes: {whose} sd is {ratio:.1f} times their mean, where the paper assumes "
+                "exponential sizes, which have 1; the recommendation allows for this"
             )
             break
     return found

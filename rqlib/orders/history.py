@@ -87,6 +87,10 @@ class Calendar:
     def date(self, day: int) -> str:
         return str(self.first_day + day)
 
+    def last_third(self) -> str:
+        """The date on which it starts: a backtest's first day, for want of another."""
+        return self.date(max(self.days * 2 // 3, WEEK))
+
     def histories(self) -> Iterator[tuple[str, History]]:
         """Every item of the log in order, those without a usable order too."""
         orders = self._log.orders

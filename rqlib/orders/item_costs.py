@@ -9,13 +9,15 @@ from rqlib.model.errors import InputError
 from rqlib.model.scenario import CustomerType, Scenario, Simulation
 from rqlib.model.sizes import order_size
 from rqlib.orders.history import History
+from rqlib.orders.reading.cells import listed
 from rqlib.orders.reading.cost_columns import SHORTAGE_FIELDS
 from rqlib.orders.reading.costs import CostFile
-from rqlib.orders.reading.log import name_key
+from rqlib.orders.reading.log import ALL, UNSPECIFIED, name_key
 from rqlib.orders.reading.options import flag
 
 Setting = float | Mapping[str, float] | None
 _REQUIRED = ("lead_time", "ordering_cost", "holding_cost")
+_WHOSE = dict.fromkeys((ALL, UNSPECIFIED), " for orders without a customer type")
 
 
 def _key(field: str, customer_type: str = "") -> str:
@@ -33,6 +35,10 @@ class Costs:
         self._general: dict[str, float] = {}
         for field, value in settings.items():
             by_type = value if isinstance(value, Mapping) and field in SHORTAGE_FIELDS else {"": value}
+            if isinstance(value, str) and "=" in value:
+                raise InputError(
+                    f"in Python, give {field} by type as a mapping: {{'trade': 80, 'retail': 12}}"
+                )
             for name, cost in by_type.items() if value is not None else ():
                 checked = checks.number(flag(field), cost, positive=field == "holding_cost")
                 self._general[_key(field, str(name))] = checked
@@ -76,7 +82,7 @@ class Costs:
         for name in history.type_names:
             per_order, per_unit = (find(field, name) for field in ("shortage_cost", "shortage_cost_per_unit"))
             if per_order is None and per_unit is None:
-                raise lacking("shortage_cost", f" for the customer type {name!r}")
+                raise lacking("shortage_cost", _WHOSE.get(name, f" for the customer type {name!r}"))
             values, counts = np.unique(history.sizes[history.types == name], return_counts=True)
             customers.append(
                 CustomerType(
@@ -93,6 +99,15 @@ class Costs:
             customers=tuple(customers),
             simulation=Simulation(seed=seed),
         )
+
+    def unlisted(self, advised: Iterable[str], logged: Iterable[str]) -> list[str]:
+        """A note on the advised items that the cost file lacks, since a code may be spelt otherwise there."""
+        file = self._file
+        if not file or not (lacking := [item for item in advised if name_key(item) not in file.items]):
+            return []
+        note = f"{file.name}: has no row for {listed(lacking)}, so the general costs apply"
+        spare = sorted(file.items.keys() - set(map(name_key, logged)))
+        return [f"{note}; its rows for {listed(spare)} match no item of the log" if spare else note]
 
     def unused(self, customer_types: Iterable[str]) -> list[str]:
         """Notes on the costs that were given and applied to nothing."""

@@ -27,7 +27,7 @@ MAX_ITEMS = 20_000
 def recommend(
     log: str | PathLike[str] | pd.DataFrame,
     *,
-    costs: str | PathLike[str] | None = None,
+    costs: str | PathLike[str] | pd.DataFrame | None = None,
     lead_time: float | None = None,
     ordering_cost: float | None = None,
     holding_cost: float | None = None,
@@ -48,10 +48,10 @@ def recommend(
 ) -> Recommendations:
     """Whole-unit (Q, r) for each item of a CSV file, xlsx workbook or data frame of orders.
 
-    `costs` names a file with a row per item; the cost keywords fill in whatever it leaves out. A shortage
-    cost may be a mapping from customer type to cost. With `backtest`, a date, policies are fitted on the
-    orders before it and replayed on the rest. The keywords from `date_column` on say what the file does
-    not; docs/order-logs.md lists them. An item that cannot be used goes into `skipped`, with the reason.
+    `costs` is a file or data frame with a row per item; the cost keywords fill in what it leaves out. A
+    shortage cost may be a mapping from customer type to cost. With `backtest`, a date, policies are fitted
+    on the orders before it and replayed on the rest. The keywords from `date_column` on say what the file
+    does not; docs/order-logs.md lists them. An item that cannot be used goes into `skipped`, with the reason.
     """
     seed = checks.whole_number("seed", seed)
     options = ReadOptions(
@@ -85,14 +85,17 @@ def recommend(
     skipped = {item: outcome for item, outcome in outcomes.items() if isinstance(outcome, str)}
     if not items:
         item, reason = next(iter(skipped.items()))
-        raise InputError(f"{orders.name}: no item is usable. The first, {item!r}: {reason}")
+        hints = "".join(f". Note that {note}" for note in orders.notes if "-column" in note)
+        raise InputError(f"{orders.name}: no item is usable. The first, {item!r}: {reason}{hints}")
     notes = [f"{file.name}: {note}" for file in (orders, cost_file) if file for note in file.notes]
+    notes += item_costs.unlisted([advice.item for advice in items], orders.items)
+    notes += item_costs.unused(orders.orders["customer_type"].unique())
     return Recommendations(
         items=items,
         skipped=skipped,
         rows=orders.rows,
         set_aside=orders.set_aside,
-        notes=(*notes, *item_costs.unused(orders.orders["customer_type"].unique())),
+        notes=tuple(notes),
         backtest=None if split is None else _totals(items, calendar, split),
     )
 

@@ -35,7 +35,7 @@ def _reproduction(ledger: pd.DataFrame) -> tuple[str, str]:
         if failures
         else "The paper's numbers reproduce.",
         f"Its {len(policies) // 2} policies are within {units:.2f} units of ours, and its {len(costs)} costs "
-        f"within {share:.2%}.",
+        f"within {share:.2%} of our long runs'.",
     )
 
 

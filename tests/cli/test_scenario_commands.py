@@ -123,6 +123,10 @@ def test_a_run_past_the_limits_is_refused_with_what_to_change(command, changed, 
     assert cure in done.err
 
 
+def test_what_may_be_a_thousands_mark_gets_a_note(command):
+    assert "for one, write 11430" in command("evaluate", TABLE2, "-Q", "11,430", "-r", "5").err
+
+
 def test_a_name_cannot_steer_the_terminal(command, changed):
     done = command("evaluate", changed('"retail"', '"re\\u001b[2Jtail"'), "-Q", "9000", "-r", "6000")
     assert "re\\x1b[2Jtail" in done.out

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rqlib import InputError, Policy, StallWarning, evaluate, order_size, solve, stock_trace
+from rqlib import InputError, Policy, StallWarning, evaluate, optimize, order_size, solve, stock_trace
 from rqlib.methods.simulation.demand import listed_demand
 from rqlib.methods.simulation.plan import Plan
 from rqlib.methods.simulation.run import simulate
@@ -113,3 +113,12 @@ def test_a_stall_is_foreseen_exactly_when_runs_come_to_a_halt(sizes, Q, r):
     with warnings.catch_warnings(action="ignore"):
         trace = stock_trace(scenario, Policy(Q, r), days=400)
     assert stalls(scenario, Policy(Q, r)) == (not trace.served[-100:].any())
+
+
+@pytest.mark.parametrize(
+    "call",
+    [solve, optimize, lambda s: evaluate(s, Policy(9, 1)), lambda s: stock_trace(s, Policy(9, 1), days=9)],
+)
+def test_a_path_in_place_of_a_scenario_is_refused(call):
+    with pytest.raises(InputError, match="load_scenario"):
+        call("mine.toml")

@@ -66,6 +66,29 @@ def test_the_cost_file_comes_first_and_flags_fill_in(tmp_path):
     assert from_file.notes == ("the general lead_time went unused: every item has a cost of its own",)
 
 
+def test_an_item_that_the_cost_file_spells_otherwise_gets_a_note():
+    costs = pd.DataFrame({"item": ["a-1"], "lead_time": [28]})
+    (note,) = recommend(drawn_log(STEADY, "A1"), costs=costs, **COSTS).notes
+    assert "no row for 'A1'" in note
+    assert "'a-1' match no item" in note
+
+
+@pytest.mark.parametrize("days", [[6_600], [-400, 330, 7_000]])
+def test_mistyped_years_are_set_aside(days):
+    log = drawn_log(STEADY)
+    found = recommend(pd.concat([log, log_of(days, 5)]), **COSTS)
+    assert found.items == recommend(log, **COSTS).items
+    assert found.set_aside == {"date far from all others": len(days)}
+    assert "check its year" in found.notes[0]
+
+
+def test_columns_that_the_user_may_expect_to_matter_are_pointed_out():
+    log = drawn_log(STEADY).assign(Channel="trade", Status="cancelled")
+    assert "cancelled orders" in recommend(log, **COSTS).notes[1]
+    with pytest.raises(InputError, match=r"without a customer type.*'Channel'.*--customer-type-column"):
+        recommend(log, **COSTS | {"shortage_cost": {"trade": 60}})
+
+
 def test_each_customer_type_has_its_own_shortage_cost():
     log = drawn_log(STEADY)
     log["customer type"] = np.where(log["quantity"] > 6, "Trade", "retail")
@@ -105,6 +128,8 @@ def test_an_item_that_is_not_worth_stocking():
         ({"lead_time": float("nan")}, "--lead-time must be"),
         ({"backtest": "1 June"}, "such as 2011-06-01"),
         ({"backtest": "2030-01-01"}, "choose a day from 2024-01-08"),
+        ({"shortage_cost": "trade=60"}, "as a mapping"),
+        ({"costs": {"A": 1}}, "costs must be a path"),
         ({"seed": -1}, "seed"),
     ],
 )

@@ -8,7 +8,7 @@ from rqlib.orders.diagnostics import warnings_for
 from rqlib.orders.history import Calendar
 from rqlib.orders.reading.log import read_log
 from rqlib.orders.reading.options import ReadOptions
-from tests.support.logs import drawn_log
+from tests.support.logs import drawn_log, log_of
 from tests.support.sampling import CHANCE
 
 STEADY = drawn_log([20] * 52)
@@ -28,6 +28,8 @@ def labels(log, Q=50):
         ("trend", drawn_log(np.linspace(40, 10, 52))),
         ("season", drawn_log([10] * 20 + [60] * 12 + [10] * 20)),
         ("bunched", drawn_log([40, 5] * 26)),
+        ("totals", log_of(range(0, 364, 7), range(100, 152))),
+        ("totals", log_of([day for day in range(364) if day % 7 < 5], 20)),
         ("order sizes", STEADY.assign(quantity=12)),
         ("one large order", STEADY.assign(quantity=STEADY["quantity"].mask(STEADY.index == 99, 9_000))),
     ],

@@ -7,7 +7,7 @@ from rqlib.methods.stall import stall_note, stalls, warn_of_stall
 from rqlib.model import checks
 from rqlib.model.policy import Policy
 from rqlib.model.result import HEURISTICS, Solution
-from rqlib.model.scenario import Scenario
+from rqlib.model.scenario import Scenario, require_scenario
 from rqlib.model.units import from_units
 
 
@@ -20,6 +20,7 @@ def solve(scenario: Scenario, heuristic: str = "paper") -> Solution:
     >>> print(solve(paper_scenario()).policy)
     Q = 14,934, r = 9,647
     """
+    require_scenario(scenario)
     solution = heuristic_solution(scenario, checks.choice("heuristic", heuristic, HEURISTICS))
     if stalls(scenario, solution.policy):
         warn_of_stall(solution.policy)

@@ -13,7 +13,7 @@ from rqlib.model import checks
 from rqlib.model.arrays import Floats, Ints
 from rqlib.model.errors import InputError
 from rqlib.model.policy import Policy
-from rqlib.model.scenario import Scenario
+from rqlib.model.scenario import Scenario, require_scenario
 
 MAX_CUSTOMERS = 500_000
 
@@ -39,6 +39,9 @@ class Trace:
 
 def stock_trace(scenario: Scenario, policy: Policy, *, days: float, seed: int | None = None) -> Trace:
     """The first `days` of the first replication, with the scenario's seed unless another is given."""
+    require_scenario(scenario)
+    if not isinstance(policy, Policy):
+        raise InputError("policy must be a Policy(Q, r), such as a result's `policy`")
     days = checks.number("days", days, positive=True)
     if days * scenario.arrival_rate > MAX_CUSTOMERS:
         raise InputError(f"a trace is limited to {MAX_CUSTOMERS:,} customers; ask for fewer days")

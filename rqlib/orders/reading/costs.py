@@ -2,10 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from os import PathLike
-from pathlib import Path
 
-from rqlib.files.text import read_bytes
 from rqlib.model import checks
 from rqlib.model.errors import InputError, within
 from rqlib.orders.reading.cells import as_text, name_key, quoted
@@ -13,7 +10,7 @@ from rqlib.orders.reading.cost_columns import SHORTAGE_FIELDS, CostLayout
 from rqlib.orders.reading.names import encoding_notes, is_total, repeated_headers
 from rqlib.orders.reading.numbers import CURRENCY, DAYS, marks_shown, read_numbers
 from rqlib.orders.reading.options import DEFAULTS, ReadOptions
-from rqlib.orders.reading.table import Table, parse_table
+from rqlib.orders.reading.table import Source, Table, read_table
 
 MAX_MEGABYTES = 20
 
@@ -28,11 +25,10 @@ class CostFile:
     notes: tuple[str, ...]
 
 
-def read_costs(path: str | PathLike[str], options: ReadOptions = DEFAULTS) -> CostFile:
-    """Read a CSV file or an xlsx workbook. Of the options, only `decimal` and `encoding` apply."""
-    content, name = read_bytes(Path(path), max_megabytes=MAX_MEGABYTES), str(path)
+def read_costs(source: Source, options: ReadOptions = DEFAULTS) -> CostFile:
+    """Read a CSV file, an xlsx workbook or a data frame. Only the options `decimal` and `encoding` apply."""
+    name, table = read_table(source, "costs", CostLayout(), replace(options, sheet=None), MAX_MEGABYTES)
     with within(name):
-        table = parse_table(content, CostLayout(), replace(options, sheet=None))
         notes = [*table.notes, *encoding_notes(table)]
         numbers = _numbers(table, options.decimal, notes)
         items, faults = _items(table, numbers, notes)

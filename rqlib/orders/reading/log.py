@@ -1,14 +1,11 @@
 """The order log: a row per order, with a date and a quantity, and perhaps an item and a customer type."""
 
 from dataclasses import dataclass
-from os import PathLike
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from rqlib.files.text import read_bytes
 from rqlib.model.errors import InputError, within
 from rqlib.orders.reading.cells import Column, Mask, name_key
 from rqlib.orders.reading.dates import read_times
@@ -17,7 +14,7 @@ from rqlib.orders.reading.names import encoding_notes, merged_names
 from rqlib.orders.reading.numbers import PIECES, read_numbers
 from rqlib.orders.reading.options import DEFAULTS, ReadOptions
 from rqlib.orders.reading.screening import screen
-from rqlib.orders.reading.table import MAX_MEGABYTES, Table, frame_table, parse_table
+from rqlib.orders.reading.table import MAX_MEGABYTES, Source, Table, read_table
 
 __all__ = ["ALL", "UNSPECIFIED", "OrderLog", "name_key", "read_log"]
 
@@ -37,19 +34,10 @@ class OrderLog:
     notes: tuple[str, ...]
 
 
-def read_log(source: str | PathLike[str] | pd.DataFrame, options: ReadOptions = DEFAULTS) -> OrderLog:
+def read_log(source: Source, options: ReadOptions = DEFAULTS) -> OrderLog:
     """Read a CSV file, an xlsx workbook or a data frame. Any fault is an `InputError` with its cure."""
-    layout = LogLayout(options)
-    if isinstance(source, pd.DataFrame):
-        with within(name := "the data frame"):
-            return _log(name, frame_table(source, layout), options)
-    if not isinstance(source, str | PathLike):
-        raise InputError(f"the log must be a path or a pandas DataFrame, not {type(source).__name__}")
-    path = Path(source)
-    content = read_bytes(path, max_megabytes=MAX_MEGABYTES)
-    with within(name := str(path)):
-        table = parse_table(content, layout, options)
-        del content
+    name, table = read_table(source, "log", LogLayout(options), options, MAX_MEGABYTES)
+    with within(name):
         return _log(name, table, options)
 
 
@@ -73,22 +61,9 @@ def _log(name: str, table: Table, options: ReadOptions) -> OrderLog:
         }
     ).sort_values(["item", "time", "customer_type", "quantity"], ignore_index=True)
     notes = [*table.notes, *encoding_notes(table), *date_notes, *number_notes, *screened.notes]
-    notes += _stray_dates(columns["date"], times, usable)
     seen = tuple(sorted(set(items[screened.orders]) - {""}))
     return OrderLog(name, orders, seen, rows, screened.set_aside, tuple(notes))
 
 
 def _names(column: Column | None, counted: Mask) -> NDArray[np.object_]:
     return np.array([ALL] * len(counted), dtype=object) if column is None else merged_names(column, counted)
-
-
-def _stray_dates(dates: Column, times: NDArray[np.datetime64], usable: Mask) -> list[str]:
-    """A mistyped year stretches the history, and so lowers every rate of demand."""
-    ordered = np.sort(times[usable])
-    gaps = np.diff(ordered) / np.timedelta64(1, "D")
-    if gaps.size == 0 or gaps.max() <= max(300, gaps.sum() / 3):
-        return []
-    before = int(gaps.argmax())
-    stray = ordered[before] if before < len(gaps) / 2 else ordered[before + 1]
-    cell = dates.first(usable & (times == stray))
-    return [f"{cell} lies across a gap of {gaps.max():,.0f} days from most orders; check its year"]

@@ -134,7 +134,7 @@ def _is_time(name: str) -> bool:
 
 
 def _left_out(chosen: dict[str, int], unused: list[str]) -> list[str]:
-    """Notes on unused columns that the user may have meant as the item or the customer type."""
+    """Notes on unused columns that the user may expect to matter."""
     notes = []
     if unused and "item" not in chosen:
         notes.append(
@@ -148,4 +148,6 @@ def _left_out(chosen: dict[str, int], unused: list[str]) -> list[str]:
     ]
     if alike and "customer_type" not in chosen:
         notes.append(f"{listed(alike)} is not used; if it is the customer type, give --customer-type-column")
+    if statuses := [name for name in unused if re.search("status|cancel", word_key(name))]:
+        notes.append(f"{listed(statuses)} is not used; remove the rows of cancelled orders, or they count")
     return notes

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from rqlib.model import checks
 from rqlib.model.errors import InputError
-from rqlib.orders.reading.cells import Mask
+from rqlib.orders.reading.cells import Column, Mask
 from rqlib.orders.reading.names import is_total, repeated_headers
 from rqlib.orders.reading.table import Table
 
@@ -16,6 +16,7 @@ from rqlib.orders.reading.table import Table
 # as long as they are no majority.
 MAX_FAULTY_SHARE = 0.2
 FEW_ROWS = 5
+_STRAY = "date far from all others"
 
 _UNSPLIT_ROW = re.compile(r"\d.*[,;\t|].*\d")
 _TOTAL_WORD = re.compile(
@@ -29,6 +30,7 @@ _FAULTS = {
     "not split into cells": ("label", "use the header's delimiter in every row"),
     "no date": ("date", "give every row its date, or check --date-column"),
     "unreadable date": ("date", _DATE_CURE),
+    _STRAY: ("date", "check its year"),
     "no quantity": ("quantity", "give every row its quantity, or check --quantity-column"),
     "unreadable quantity": ("quantity", _QUANTITY_CURE),
     "no item": ("item", "give every row its item, or check --item-column"),
@@ -75,10 +77,13 @@ def screen(table: Table, times: NDArray[np.datetime64], quantities: NDArray[np.f
         if (rows := rows & usable).any():
             reasons[reason] = rows
             usable &= ~rows
+    if (rows := _strays(times, usable)).any():
+        reasons[_STRAY] = rows
+        usable &= ~rows
     counts = {reason: int(rows.sum()) for reason, rows in reasons.items()}
     faults = {reason: _describe(table, reason, rows) for reason, rows in reasons.items() if reason in _FAULTS}
     _refuse_unreadable(counts, faults, int(usable.sum()))
-    notes = list(faults.values())
+    notes = [*faults.values(), *_long_gap(columns["date"], times, usable)]
     if counts.get(_RETURN, 0) > usable.sum():
         notes.append("most quantities are negative and count as returns; if they are sales, drop the sign")
     # A row of units below the header has no date and no number, and its "item" is none.
@@ -97,6 +102,33 @@ def _totals(table: Table, undated: Mask) -> Mask:
     for column in columns.values():
         rows |= column.where(lambda cell: _TOTAL_WORD.search(str(cell)[:200]), among=undated)
     return rows
+
+
+def _strays(times: NDArray[np.datetime64], usable: Mask) -> Mask:
+    """A mistyped year would stretch the history, and so lower every item's rate of demand.
+
+    Strays are at most a fiftieth of the orders at either end, cut off from the rest by over 60 days and
+    by over ten times the longest pause among those.
+    """
+    ordered = np.sort(times[usable])
+    if not (few := len(ordered) // 50):
+        return np.zeros_like(usable)
+    gaps = np.diff(ordered) / np.timedelta64(1, "D")
+    cuts = np.flatnonzero(gaps > max(60, 10 * gaps[few:-few].max()))
+    first, last = max(cuts[cuts < few] + 1, default=0), min(cuts[cuts >= few], default=-1)
+    return usable & ((times < ordered[first]) | (times > ordered[last]))
+
+
+def _long_gap(dates: Column, times: NDArray[np.datetime64], usable: Mask) -> list[str]:
+    """In a sparse log a long gap may be real, so it only gets a note."""
+    ordered = np.sort(times[usable])
+    gaps = np.diff(ordered) / np.timedelta64(1, "D")
+    if gaps.size == 0 or gaps.max() <= max(300, gaps.sum() / 3):
+        return []
+    before = int(gaps.argmax())
+    stray = ordered[before] if before < len(gaps) / 2 else ordered[before + 1]
+    cell = dates.first(usable & (times == stray))
+    return [f"{cell} lies across a gap of {gaps.max():,.0f} days from most orders; check its year"]
 
 
 def _describe(table: Table, reason: str, rows: Mask) -> str:

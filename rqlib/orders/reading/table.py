@@ -4,11 +4,14 @@ import re
 from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
+from rqlib.files.text import read_bytes
 from rqlib.model.errors import InputError, within
 from rqlib.orders.reading import delimited, workbook
 from rqlib.orders.reading.cells import Cell, Column, Mask, as_cell, as_text, listed, quoted, word_key
@@ -19,6 +22,8 @@ MAX_MEGABYTES = 200
 MAX_ROWS = 2_000_000
 
 _MONEY = re.compile("price|amount|total|revenue|preis|betrag|prix|montant|precio|prezzo|prijs")
+
+Source: TypeAlias = str | PathLike[str] | pd.DataFrame
 
 
 @dataclass(frozen=True)
@@ -33,7 +38,21 @@ class Table:
     guessed_encoding: bool = False
 
 
-def parse_table(content: bytes, layout: Layout, options: ReadOptions) -> Table:
+def read_table(
+    source: Source, what: str, layout: Layout, options: ReadOptions, max_megabytes: int
+) -> tuple[str, Table]:
+    """The source's name for messages, and its table."""
+    if isinstance(source, pd.DataFrame):
+        with within(name := f"the {what} data frame"):
+            return name, _frame_table(source, layout)
+    if not isinstance(source, str | PathLike):
+        raise InputError(f"the {what} must be a path or a pandas DataFrame, not {type(source).__name__}")
+    content = read_bytes(Path(source), max_megabytes=max_megabytes)
+    with within(name := str(Path(source))):
+        return name, _file_table(content, layout, options)
+
+
+def _file_table(content: bytes, layout: Layout, options: ReadOptions) -> Table:
     """The table in a file's content."""
     if workbook.is_workbook(content):
         return _workbook_table(content, layout, options.sheet)
@@ -46,7 +65,7 @@ def parse_table(content: bytes, layout: Layout, options: ReadOptions) -> Table:
     return _collect(header, layout, delimiter, guessed)
 
 
-def frame_table(frame: pd.DataFrame, layout: Layout) -> Table:
+def _frame_table(frame: pd.DataFrame, layout: Layout) -> Table:
     """The table in a data frame, whose rows are numbered from 1. A named index counts as a column."""
     _limit_rows(len(frame))
     if any(name is not None and name not in frame.columns for name in frame.index.names):
