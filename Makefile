@@ -40,8 +40,9 @@ unit: $(ENVIRONMENT) ## pytest: the tests, and the examples in docstrings and do
 nbval: $(ENVIRONMENT) ## run every notebook again, and compare its outputs with the stored ones
 	$(RUN) pytest -q --nbval --nbval-current-env notebooks
 
+# In a container the user is often root. The server still listens only locally, and asks for its token.
 lab: $(ENVIRONMENT) ## open the notebooks in JupyterLab
-	JUPYTER_PREFER_ENV_PATH=1 $(RUN) jupyterlab --LabApp.default_url=/lab/tree/notebooks/01_model.ipynb
+	JUPYTER_PREFER_ENV_PATH=1 $(RUN) jupyterlab --allow-root --LabApp.default_url=/lab/tree/notebooks/01_model.ipynb
 
 scenario: $(ENVIRONMENT) ## analyse your own scenario: make scenario FILE=mine.toml
 	@$(RUN) rqlib.cli.make scenario $(VARIABLES)
