@@ -6,6 +6,7 @@ import re
 import rqlib
 from rqlib.cli.terminal import tell
 from rqlib.model.result import HEURISTICS, METHODS
+from rqlib.orders.reading.options import DATE_ORDERS
 
 
 def parser() -> argparse.ArgumentParser:
@@ -83,7 +84,7 @@ def _recommend_flags(recommend: argparse.ArgumentParser) -> None:
     reading = recommend.add_argument_group("reading", "Needed only where the file does not say.")
     for role in ("date", "quantity", "item", "customer-type"):
         reading.add_argument(f"--{role}-column", metavar="NAME")
-    reading.add_argument("--date-order", type=str.lower, choices=("dmy", "mdy", "ymd"))
+    reading.add_argument("--date-order", type=str.lower, choices=DATE_ORDERS)
     reading.add_argument("--decimal", metavar="MARK", help="the decimal mark: . or ,")
     reading.add_argument("--encoding", metavar="NAME", help="such as cp1250")
     reading.add_argument("--sheet", metavar="NAME", help="the workbook's sheet of orders")

@@ -10,12 +10,12 @@ from rqlib.compendium.runner import NotebookFailed, Run, Runner, parameter_names
 from rqlib.compendium.stamps import Stamps, stamp_path, versions
 from rqlib.compendium.steps import BUILD, STEPS, Step
 from rqlib.display.report import RunFacts, report_html
-from rqlib.files.locations import PACKAGE, PAPER_DATA, RESULTS
+from rqlib.files.locations import LEDGER, PACKAGE, PAPER_DATA
 from rqlib.methods.threads import thread_count
 from rqlib.paper.ledger import joined_ledger
 from rqlib.paper.study import paper_scenario
 
-LEDGER, REPORT = RESULTS / "claims.csv", BUILD / "report.html"
+REPORT = BUILD / "report.html"
 _MOST_AT_ONCE = 4  # each kernel takes a few hundred megabytes
 
 Settings = Mapping[str, float]

@@ -7,13 +7,13 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from rqlib.compendium.destination import Destination, UsersFolder
-from rqlib.compendium.pipeline import LEDGER, REPORT, update
+from rqlib.compendium.pipeline import REPORT, update
 from rqlib.compendium.runner import NotebookFailed, Runner, parameter_names
 from rqlib.compendium.steps import BUILD, STEPS, YOUR_SCENARIO
 from rqlib.display.parameters import require_known
 from rqlib.display.report import summary_text
 from rqlib.files.atomic import write_whole
-from rqlib.files.locations import ROOT
+from rqlib.files.locations import LEDGER, ROOT
 from rqlib.files.scenario_file import load_scenario
 from rqlib.methods.simulation.plan import require_within_limits, scenario_plan
 from rqlib.model.errors import InputError

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from rqlib.display.style import BLUE, GREY, INK, ORANGE, RED, SKY, literal, new_figure, separate_thousands
+from rqlib.display.text import warning_label
 from rqlib.orders.advice import Recommendations
 from rqlib.orders.history import WEEK, Calendar
 from rqlib.orders.reading.log import OrderLog
@@ -52,8 +53,7 @@ def backtest_figure(found: Recommendations) -> Figure:
         places - 0.33, expected, errors, fmt="o", color=GREY, capsize=3, label="expected, with 95% interval"
     )
     names = [
-        literal(advice.item) + "".join(f"\n({w.partition(':')[0]})" for w in advice.warnings)
-        for advice in items
+        literal(advice.item) + "".join(f"\n({warning_label(w)})" for w in advice.warnings) for advice in items
     ]
     axes.set_xticks(places, names, fontsize=9)
     axes.set_ylabel("Cost per day on the later orders")

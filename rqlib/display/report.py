@@ -10,7 +10,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 import rqlib
 from rqlib.display.paper_tables import beside_print
-from rqlib.files.locations import FIGURES, RESULTS
+from rqlib.files.locations import FIGURES, LEDGER, RESULTS
 from rqlib.model.scenario import Simulation
 from rqlib.paper.claim import REPRODUCED
 from rqlib.paper.findings import counts, findings
@@ -37,7 +37,7 @@ class RunFacts:
 
 
 def summary_text(folder: Path) -> str:
-    ledger = read_ledger(folder / RESULTS / "claims.csv")
+    ledger = read_ledger(folder / LEDGER)
     tally = ", ".join(f"{count} {verdict}" for verdict, count in counts(ledger).items())
     paragraphs = [
         textwrap.fill(f"- {head} {rest}", 100, subsequent_indent="  ") for head, rest in findings(folder)
@@ -47,7 +47,7 @@ def summary_text(folder: Path) -> str:
 
 def report_html(folder: Path, facts: RunFacts) -> str:
     results = folder / RESULTS
-    ledger = read_ledger(results / "claims.csv")
+    ledger = read_ledger(folder / LEDGER)
     tables = {name: beside_print(name, pd.read_csv(results / f"{name}.csv")) for name in VARIED}
     reproduced = ledger[ledger["verdict"] == REPRODUCED]
 

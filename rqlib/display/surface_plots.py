@@ -19,7 +19,7 @@ _MARKS = {"paper": ("D", RED, "the paper's heuristic"), "gamma": ("s", GREEN, "g
 def surface_figure(surface: Surface, optimum: Optimum, grid: Sequence[Policy] = ()) -> Figure:
     """Bands of excess cost with the policies on them. `grid` is drawn too; its first policy is its best."""
     figure, axes = new_figure(8, 5.2)
-    excess = (100 * (surface.costs / (optimum.cost or 1.0) - 1)).clip(1e-9).round(3)
+    excess = (100 * (surface.costs / optimum.cost - 1)).clip(1e-9).round(3)
     shades = BoundaryNorm(_LEVELS, 200, extend="max")
     bands = axes.contourf(surface.Q, surface.r, excess, _LEVELS, cmap="Blues", norm=shades, extend="max")
     figure.colorbar(bands, label="Cost above the optimum (%)", format="%g")
@@ -46,8 +46,7 @@ def surface_figure(surface: Surface, optimum: Optimum, grid: Sequence[Policy] = 
     for name, result in optimum.heuristics.items():
         if result:
             marker, colour, label = _MARKS[name]
-            above = f"{result.cost / optimum.cost - 1:+.1%}" if optimum.cost else money(result.cost)
-            mark(result.policy, marker, colour, 9, f"{label}: {above}")
+            mark(result.policy, marker, colour, 9, f"{label}: {result.cost / optimum.cost - 1:+.1%}")
     mark(optimum, "*", ORANGE, 18, f"optimum: {money(optimum.cost, digits=4)} per day")
     axes.set(xlabel="Lot size $Q$ (units)", ylabel="Reorder level $r$ (units)", **limits)
     separate_thousands(axes)

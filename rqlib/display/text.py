@@ -111,7 +111,7 @@ def advice_row(advice: Advice) -> Row:
         ),
         "paper's Q; r": f"{paper.Q:,.0f}; {paper.r:,.0f}" if paper else "-",
         "its cost": money(paper.cost, advice.cost, 3) if paper else "-",
-        "warnings": ", ".join(map(_label, advice.warnings)),
+        "warnings": ", ".join(map(warning_label, advice.warnings)),
     }
 
 
@@ -143,12 +143,12 @@ def recommendation_notes(found: Recommendations) -> list[str]:
     notes += [f"item {item!r} skipped: {reason}" for item, reason in found.skipped.items()]
     notes += [f"item {advice.item!r}: {note}" for advice in found.items for note in advice.notes]
     warned = [(advice.item, warning) for advice in found.items for warning in advice.warnings]
-    for label, count in Counter(_label(warning) for _, warning in warned).items():
-        item, warning = next(pair for pair in warned if _label(pair[1]) == label)
+    for label, count in Counter(warning_label(warning) for _, warning in warned).items():
+        item, warning = next(pair for pair in warned if warning_label(pair[1]) == label)
         others = f" ({count - 1} more like it)" if count > 1 else ""
         notes.append(f"warning for item {item!r}{others}: {warning}")
     return notes
 
 
-def _label(warning: str) -> str:
+def warning_label(warning: str) -> str:
     return warning.partition(":")[0]

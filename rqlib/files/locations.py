@@ -10,4 +10,5 @@ EXAMPLES = ROOT / "data" / "examples"
 
 # Relative to the folder that a run writes to.
 RESULTS, FIGURES = Path("data", "results"), Path("figures")
+LEDGER = RESULTS / "claims.csv"
 CLAIMS_PART = Path("claims.csv")  # one notebook's rows of the ledger, before they are joined

@@ -155,7 +155,7 @@ def _explained(result: Result, reason: str | None, scenario: Scenario, plan: Pla
         if top_up and result.error > PRECISION * result.cost:
             aim = f" as precisely as time allows, which is short of ±{PRECISION:.1%}"
         result = _noted(result, f"Simulated{aim}, because {reason}.")
-    cycle = max(result.Q / scenario.demand_rate, scenario.lead_time + scenario.review_period)
+    cycle = max(result.Q / scenario.demand_rate, scenario.longest_wait)
     if plan.days - plan.warm_up < _FEW_CYCLES * max(cycle, 1 / scenario.arrival_rate):
         result = _noted(
             result,

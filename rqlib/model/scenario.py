@@ -126,6 +126,16 @@ class Scenario:
         """G = Σ Gᵢ λᵢ: the cost per day of losing every order."""
         return float(sum(customer.arrival_rate * customer.lost_order_cost for customer in self.customers))
 
+    @property
+    def longest_wait(self) -> float:
+        """Days from the position reaching r until the lot arrives, if a review has just been missed."""
+        return self.lead_time + self.review_period
+
+    @property
+    def has_listed_sizes(self) -> bool:
+        """Whether any type's sizes come from a list; `listed_sizes` needs that of all."""
+        return any(isinstance(customer.order_size, Discrete) for customer in self.customers)
+
     @cached_property
     def listed_sizes(self) -> Floats | None:
         """Every size that an order can have, ascending; None if some type's sizes are continuous."""

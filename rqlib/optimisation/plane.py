@@ -33,7 +33,7 @@ class Plane:
             smallest = min(customer.mean_size for customer in scenario.customers)
             finest = max(min(stock / 1000, smallest / 20), stock / 1e12)
             step = 10.0 ** math.floor(math.log10(finest) + 1e-9)
-        delay = scenario.lead_time + scenario.review_period
+        delay = scenario.longest_wait
         return cls(scenario, step, 2.2 * stock + step, 1.1 * (scenario.demand_rate * delay + stock) + step)
 
     def quantities(self, points: Ints) -> Floats:
@@ -61,7 +61,7 @@ class Plane:
         smallest = min(customer.mean_size for customer in scenario.customers)
         least_Q = max(min(self.most_Q / 100, smallest / 2), self.most_Q / 1e5, self.step)
         least_r = max(min(self.most_r / 100, smallest / 5), self.most_r / 1e6, self.step / 2)
-        delay = scenario.lead_time + scenario.review_period
+        delay = scenario.longest_wait
         short_of_demand = scenario.demand_rate * delay - 3 * math.sqrt(scenario.demand_moment(2) * delay)
         evenly = np.linspace(max(short_of_demand - self.most_Q / 4, 0), self.most_r, side // 2)
         r = np.sort([*np.geomspace(least_r, self.most_r, side // 2 + 1)[:-1], *evenly])

@@ -6,7 +6,6 @@ import numpy as np
 
 from rqlib.methods.exact.cost import OutOfReach, exact_cost
 from rqlib.model.arrays import Ints
-from rqlib.model.sizes import Discrete
 from rqlib.optimisation.evolution import NEIGHBOURS
 from rqlib.optimisation.plane import Plane
 
@@ -18,9 +17,8 @@ class Polisher:
     def __init__(self, plane: Plane) -> None:
         self._plane = plane
         self._known: dict[tuple[int, ...], float] = {}
-        listed = any(isinstance(customer.order_size, Discrete) for customer in plane.scenario.customers)
         # On a mesh, listed sizes make the error jump about from one policy to the next.
-        self._acceptable = 1e-8 if listed else _MESH_TOLERANCE
+        self._acceptable = 1e-8 if plane.scenario.has_listed_sizes else _MESH_TOLERANCE
 
     def cost(self, point: Ints) -> float:
         """The exact cost; infinite where there is none to be had quickly."""

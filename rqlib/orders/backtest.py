@@ -1,6 +1,7 @@
 """Replaying later orders under policies that were chosen without them."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from statistics import NormalDist
 
@@ -21,7 +22,7 @@ RULES = ("recommended", "paper", "textbook")
 
 def textbook_policy(scenario: Scenario, history: History) -> Policy:
     """The EOQ, and a reorder level that covers 95% of lead times if daily demand is normal."""
-    daily, delay = history.daily(history.sizes), scenario.lead_time + scenario.review_period
+    daily, delay = history.daily(history.sizes), scenario.longest_wait
     Q = math.sqrt(2 * scenario.ordering_cost * daily.mean() / scenario.holding_cost)
     r = daily.mean() * delay + NormalDist().inv_cdf(0.95) * daily.std(ddof=1) * math.sqrt(delay)
     return Policy(max(round(Q), 1), round(r))
@@ -36,10 +37,14 @@ def _later_demand(scenario: Scenario, later: History) -> Demand:
     return listed_demand(times[order], later.sizes[order], kinds[order])
 
 
-def replay(scenario: Scenario, policy: Policy | None, later: History) -> Result:
-    """The cost per day on the later orders, starting with r + Q on hand. No policy means no stock."""
+def replay(scenario: Scenario, policies: Iterable[Policy | None], later: History) -> list[Result]:
+    """Each one's cost per day on the later orders, starting with r + Q on hand. None means no stock."""
     demand = _later_demand(scenario, later)
-    tallies = tally(scenario, [policy or Policy(1, 0)], Plan(later.days, 0, 1, 0), demand)
+    return [_replayed(scenario, policy, demand, later.days) for policy in policies]
+
+
+def _replayed(scenario: Scenario, policy: Policy | None, demand: Demand, days: int) -> Result:
+    tallies = tally(scenario, [policy or Policy(1, 0)], Plan(days, 0, 1, 0), demand)
     if policy is None:
         cost = float(tallies.no_stock_costs(scenario)[0])
         return replace(

@@ -22,7 +22,7 @@ from rqlib.orders.history import WEEK, History
 _OTHER_LOGS = 100
 
 
-def paper_policy(scenario: Scenario) -> Policy | None:
+def _paper_policy(scenario: Scenario) -> Policy | None:
     """The paper's heuristic in whole units, if it gives a policy."""
     try:
         return usable_policy(scenario, "paper", 1.0)
@@ -35,7 +35,7 @@ def advise(item: str, scenario: Scenario, history: History) -> Advice:
     demand, unit = history.resampled(), scenario.unit
     step = unit if unit and unit.is_integer() else 1.0
     best = cheapest_policy(scenario, demand=demand, step=step, care=QUICK)
-    policies = {name: p for name, p in (("best", best), ("paper", paper_policy(scenario))) if p}
+    policies = {name: p for name, p in (("best", best), ("paper", _paper_policy(scenario))) if p}
 
     cycle, seed = max(time_scale(scenario), WEEK), scenario.simulation.seed
     plan = Plan(410 * cycle, 10 * cycle, 20, seed, staggered=True)

@@ -9,10 +9,10 @@ from rqlib.model.errors import InputError
 from rqlib.model.scenario import CustomerType, Scenario, Simulation
 from rqlib.model.sizes import order_size
 from rqlib.orders.history import History
-from rqlib.orders.reading.cells import listed
+from rqlib.orders.reading.cells import listed, name_key
 from rqlib.orders.reading.cost_columns import SHORTAGE_FIELDS
 from rqlib.orders.reading.costs import CostFile
-from rqlib.orders.reading.log import ALL, UNSPECIFIED, name_key
+from rqlib.orders.reading.log import ALL, UNSPECIFIED
 from rqlib.orders.reading.options import flag
 
 Setting = float | Mapping[str, float] | None

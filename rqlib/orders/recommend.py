@@ -14,7 +14,7 @@ from rqlib.model.errors import InputError
 from rqlib.model.result import Progress, no_progress
 from rqlib.orders.advice import Advice, Backtest, Recommendations
 from rqlib.orders.backtest import RULES, replay, textbook_policy
-from rqlib.orders.fitting import advise, paper_policy
+from rqlib.orders.fitting import advise
 from rqlib.orders.history import WEEK, Calendar, History
 from rqlib.orders.item_costs import Costs
 from rqlib.orders.reading.costs import read_costs
@@ -125,11 +125,11 @@ def _one_item(item: str, history: History, costs: Costs, split: int | None, seed
     advice = advise(item, scenario, known)
     if split is None:
         return advice
-    policies = (advice.policy if advice.Q else None, paper_policy(scenario), textbook_policy(scenario, known))
+    paper = advice.heuristic.policy if advice.heuristic else None
+    policies = (advice.policy if advice.Q else None, paper, textbook_policy(scenario, known))
     # Only the prices of this scenario are used, but it must know every type and size that comes later.
     pricing, later = costs.scenario(item, history, seed), history.between(split, history.end)
-    results = {rule: replay(pricing, policy, later) for rule, policy in zip(RULES, policies, strict=True)}
-    return replace(advice, backtest=results)
+    return replace(advice, backtest=dict(zip(RULES, replay(pricing, policies, later), strict=True)))
 
 
 def _split_day(calendar: Calendar, backtest: str | datetime.date) -> int:

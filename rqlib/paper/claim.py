@@ -52,3 +52,18 @@ def number_claim(
         verdict=verdict(abs(ours - printed) <= tolerance),
         note=note,
     )
+
+
+def bound_claim(
+    id: str, source: str, bound: float, ours: float, tolerance: float, *, printed: str, note: str
+) -> Claim:
+    """An upper bound, worded as `printed`, which holds if ours exceeds it by no more than `tolerance`."""
+    return Claim(
+        id=id,
+        source=source,
+        printed=printed,
+        ours=f"{ours:.2f}",
+        tolerance=f"{tolerance:.2f}",
+        verdict=verdict(ours <= bound + tolerance),
+        note=note,
+    )

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from rqlib.files.locations import RESULTS
+from rqlib.files.locations import LEDGER, RESULTS
 from rqlib.paper.claim import ERRATUM, NOT_SUPPORTED, REPRODUCED, VERDICTS
 from rqlib.paper.gap_map import distinct_scenarios
 from rqlib.paper.ledger import read_ledger
@@ -21,7 +21,7 @@ def counts(ledger: pd.DataFrame) -> dict[str, int]:
 def findings(folder: Path) -> list[tuple[str, str]]:
     """Pairs of a headline and its sentences. A headline, like a verdict, follows from the ledger."""
     results = folder / RESULTS
-    ledger = read_ledger(results / "claims.csv").set_index("id")
+    ledger = read_ledger(folder / LEDGER).set_index("id")
     return [_reproduction(ledger), _errata(ledger), _gap(ledger, results), _correction(results)]
 
 

@@ -2,7 +2,7 @@
 
 from rqlib.methods.exact.cost import exact_cost
 from rqlib.model.result import Optimum
-from rqlib.paper.claim import Claim, verdict
+from rqlib.paper.claim import Claim, bound_claim
 from rqlib.paper.grid import GridStudy
 from rqlib.paper.grid_claims import RESULTS, gap_allowance
 from rqlib.paper.printed import printed
@@ -20,15 +20,5 @@ def gap_claims(study: GridStudy, optimum: Optimum) -> list[Claim]:
     for id, (source, name, claimed) in statements.items():
         gap = 100 * (exact_cost(study.scenario, study.named[name]).cost / optimum.cost - 1)
         note = f"Percent by which {subjects[name]} costs more than the optimum, {optimum.cost:.1f}."
-        claims.append(
-            Claim(
-                id=id,
-                source=source,
-                printed=f"{claimed:.1f}",
-                ours=f"{gap:.2f}",
-                tolerance=f"{tolerance:.2f}",
-                verdict=verdict(gap <= claimed + tolerance),
-                note=note,
-            )
-        )
+        claims.append(bound_claim(id, source, claimed, gap, tolerance, printed=f"{claimed:.1f}", note=note))
     return claims

@@ -6,7 +6,7 @@ from itertools import combinations
 from rqlib.methods.heuristics.paper import paper_heuristic
 from rqlib.methods.simulation.tallies import Tallies
 from rqlib.model.arrays import Floats
-from rqlib.paper.claim import Claim, number_claim, verdict
+from rqlib.paper.claim import Claim, bound_claim, number_claim, verdict
 from rqlib.paper.grid_claims import WHOLE_UNIT
 from rqlib.paper.printed import printed
 from rqlib.paper.sensitivity import CHANGE, COSTS, VARIED, Case, case_samples, cost_parameters
@@ -101,15 +101,8 @@ def _order(table: str, columns: list[Column]) -> Claim:
 def _bound(id: str, source: str, bound: float, columns: list[Column]) -> Claim:
     largest = max(_differences(columns), key=lambda samples: abs(samples.mean()))
     ours, tolerance = abs(largest.mean()), allowance(largest, 1)
-    return Claim(
-        id=id,
-        source=source,
-        printed=f"at most {bound:g}",
-        ours=f"{ours:.2f}",
-        tolerance=f"{tolerance:.2f}",
-        verdict=verdict(ours <= bound + tolerance),
-        note="The largest difference, in percent. It compares policies with each other, not the optimum.",
-    )
+    note = "The largest difference, in percent. It compares policies with each other, not the optimum."
+    return bound_claim(id, source, bound, ours, tolerance, printed=f"at most {bound:g}", note=note)
 
 
 def _mostly(id: str, bound: float, columns: list[Column]) -> Claim:

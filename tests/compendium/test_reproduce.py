@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from rqlib.compendium import tasks
-from rqlib.compendium.pipeline import LEDGER, REPORT
-from rqlib.files.locations import FIGURES, RESULTS, ROOT
+from rqlib.compendium.pipeline import REPORT
+from rqlib.files.locations import FIGURES, LEDGER, RESULTS, ROOT
 from rqlib.paper.findings import findings
 from rqlib.paper.ledger import changed_verdicts, read_ledger
 

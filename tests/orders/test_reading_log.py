@@ -9,7 +9,8 @@ import pytest
 
 from rqlib import InputError
 from rqlib.orders.reading import table
-from rqlib.orders.reading.log import name_key, read_log
+from rqlib.orders.reading.cells import name_key
+from rqlib.orders.reading.log import read_log
 from rqlib.orders.reading.options import ReadOptions
 
 pytestmark = pytest.mark.filterwarnings("error")

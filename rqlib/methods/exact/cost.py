@@ -12,7 +12,6 @@ from rqlib.model.errors import InputError
 from rqlib.model.policy import Policy
 from rqlib.model.result import Result, no_stock_result
 from rqlib.model.scenario import Scenario
-from rqlib.model.sizes import Discrete
 
 TOLERANCE = 1e-4  # the relative error estimate at which a mesh is fine enough
 MOST_WORK = 4e9  # multiplications in one cycle: about a second
@@ -65,7 +64,7 @@ def _refine(scenario: Scenario, policy: Policy, tolerance: float, most_work: flo
     costs: list[float] = []
     # Listed sizes put jumps between the levels, so three meshes can agree by accident: ask a fourth.
     # They also converge more slowly, so less is asked of them.
-    jumpy = any(isinstance(customer.order_size, Discrete) for customer in scenario.customers)
+    jumpy = scenario.has_listed_sizes
     tolerance *= 5 if jumpy else 1
     best = None
     while chain := meshes.chain(len(accounts) + 1, most_work):

@@ -45,7 +45,7 @@ def time_scale(scenario: Scenario) -> float:
     """Days in which a sensible policy's stock goes through its paces: a cycle, a lead time or an order."""
     D, H = scenario.demand_rate, scenario.holding_cost
     cycle = math.sqrt(2 * scenario.ordering_cost / (H * D)) if H > 0 else 0.0
-    return max(cycle, scenario.lead_time + scenario.review_period, scenario.demand_moment(2) / D**2)
+    return max(cycle, scenario.longest_wait, scenario.demand_moment(2) / D**2)
 
 
 def scenario_plan(scenario: Scenario) -> Plan:
@@ -90,4 +90,4 @@ def require_within_limits(scenario: Scenario, plan: Plan, policies: int) -> None
 
 def customers_per_lead_time(scenario: Scenario, plan: Plan) -> float:
     """About the most rows that the queue of lots under way can need."""
-    return scenario.arrival_rate * min(scenario.lead_time + scenario.review_period, plan.days)
+    return scenario.arrival_rate * min(scenario.longest_wait, plan.days)

@@ -98,7 +98,6 @@ def simulate_to_precision(
     policies: list[Policy],
     plan: Plan,
     precision: float,
-    demand: Demand | None = None,
     progress: Progress = no_progress,
 ) -> list[Result]:
     """As `simulate`, with more replications until every error is within `precision` times its cost.
@@ -106,7 +105,7 @@ def simulate_to_precision(
     It stops short of that where it would take long; the results' errors tell.
     """
     affordable = min(MAX_REPLICATIONS, plan.replications * _TOPPING_UP / work(scenario, plan, len(policies)))
-    results = simulate(scenario, policies, plan, demand, part_of(progress, 0, 0.1))
+    results = simulate(scenario, policies, plan, progress=part_of(progress, 0, 0.1))
     while True:
         excess = max(result.error / (precision * result.cost) if result.error else 0 for result in results)
         needed = int(min(1.2 * plan.replications * excess**2 + 1, affordable))
@@ -114,4 +113,4 @@ def simulate_to_precision(
             progress(1.0)
             return results
         plan = replace(plan, replications=needed)
-        results = simulate(scenario, policies, plan, demand, part_of(progress, 0.1, 0.9))
+        results = simulate(scenario, policies, plan, progress=part_of(progress, 0.1, 0.9))

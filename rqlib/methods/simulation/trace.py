@@ -6,7 +6,6 @@ import numpy as np
 
 from rqlib.methods.simulation import kernel
 from rqlib.methods.simulation.demand import all_customers, poisson_demand
-from rqlib.methods.simulation.draws import Demand
 from rqlib.methods.simulation.stock import counting_unit, opening_state
 from rqlib.methods.stall import stalls, warn_of_stall
 from rqlib.model import checks
@@ -47,13 +46,12 @@ def stock_trace(scenario: Scenario, policy: Policy, *, days: float, seed: int | 
         raise InputError(f"a trace is limited to {MAX_CUSTOMERS:,} customers; ask for fewer days")
     if stalls(scenario, policy):
         warn_of_stall(policy)
-    seed = scenario.simulation.seed if seed is None else checks.whole_number("seed", seed)
-    return follow(scenario, policy, poisson_demand(scenario), days, seed)
+    return _follow(scenario.simulated_with(seed=seed), policy, days)
 
 
-def follow(scenario: Scenario, policy: Policy, demand: Demand, days: float, seed: int = 0) -> Trace:
+def _follow(scenario: Scenario, policy: Policy, days: float) -> Trace:
     """Hand the simulator one customer at a time, and read its book after each."""
-    times, sizes, kinds = all_customers(demand, seed, 0, days)
+    times, sizes, kinds = all_customers(poisson_demand(scenario), scenario.simulation.seed, 0, days)
     unit = counting_unit(scenario)
     counted = np.rint(sizes / unit) if unit else sizes
     state = opening_state(scenario, np.array([[policy.Q, policy.r]]), len(times) + 1)

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from rqlib.model.errors import InputError, within
-from rqlib.orders.reading.cells import Column, Mask, name_key
+from rqlib.orders.reading.cells import Column, Mask
 from rqlib.orders.reading.dates import read_times
 from rqlib.orders.reading.log_columns import LogLayout
 from rqlib.orders.reading.names import encoding_notes, merged_names
@@ -15,8 +15,6 @@ from rqlib.orders.reading.numbers import PIECES, read_numbers
 from rqlib.orders.reading.options import DEFAULTS, ReadOptions
 from rqlib.orders.reading.screening import screen
 from rqlib.orders.reading.table import MAX_MEGABYTES, Source, Table, read_table
-
-__all__ = ["ALL", "UNSPECIFIED", "OrderLog", "name_key", "read_log"]
 
 ALL = "all"
 UNSPECIFIED = "unspecified"
