@@ -20,6 +20,11 @@ def account_count(scenario: Scenario) -> int:
     return 3 + 2 * len(scenario.customers)
 
 
+def asked_per_day(scenario: Scenario) -> Floats:
+    """A row for each customer type: the orders and the units that it asks for."""
+    return np.array([(each.arrival_rate, each.arrival_rate * each.mean_size) for each in scenario.customers])
+
+
 def prices(scenario: Scenario) -> Floats:
     """What one of each account costs."""
     losses = [(customer.shortage_cost, customer.shortage_cost_per_unit) for customer in scenario.customers]

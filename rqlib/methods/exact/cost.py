@@ -1,17 +1,21 @@
-"""A policy's exact cost: on the lattice of whole units if there is one, else on ever finer meshes."""
+"""A policy's exact cost, by whichever method applies: on whole units if it can, else on fine meshes."""
 
 import numpy as np
 
+from rqlib.methods.exact.backorders import all_wait, backorder_accounts, rounding_error, suitable_step
 from rqlib.methods.exact.chain import Chain, long_run
+from rqlib.methods.exact.erlang import is_loss_system, loss_accounts
 from rqlib.methods.exact.lattice import lattice_chain
 from rqlib.methods.exact.mesh import Meshes
-from rqlib.methods.pricing import priced, prices
+from rqlib.methods.pricing import asked_per_day, priced, prices
 from rqlib.methods.stall import stalls
 from rqlib.model.arrays import Floats
 from rqlib.model.errors import InputError
 from rqlib.model.policy import Policy
 from rqlib.model.result import Result, no_stock_result
 from rqlib.model.scenario import Scenario
+from rqlib.model.sizes import Discrete
+from rqlib.model.units import common_unit
 
 TOLERANCE = 1e-4  # the relative error estimate at which a mesh is fine enough
 MOST_WORK = 4e9  # multiplications in one cycle: about a second
@@ -23,16 +27,20 @@ class OutOfReach(InputError):
 
 def obstacle(scenario: Scenario, policy: Policy) -> str | None:
     """Why the exact method does not apply to this policy, if it does not."""
-    if scenario.review_period > 0:
-        return "review is periodic"
+    if is_loss_system(scenario, policy):
+        return None
     if scenario.lead_time_variance > 0:
         return "the lead time is random"
+    if policy.has_reserves:
+        return "stock is reserved"
+    if all_wait(scenario):
+        return None
+    if scenario.review_period > 0:
+        return "review is periodic"
     if scenario.reorder == "up_to":
         return "orders raise the position to r + Q"
     if any(customer.when_short != "lost" for customer in scenario.customers):
-        return "some customers take a part of their order, or wait"
-    if policy.has_reserves:
-        return "stock is reserved"
+        return "some customers take a part of their order, or wait while others do not"
     # At r = Q a second lot is ordered only if stock is exactly 0, which continuous sizes never leave.
     if policy.r > policy.Q or (policy.r == policy.Q and scenario.listed_sizes is not None):
         return "several lots can be under way"
@@ -45,6 +53,11 @@ def exact_cost(
     """The long-run cost. If `most_work` stops the meshes short of `tolerance`, the result's error tells."""
     if reason := obstacle(scenario, policy):
         raise OutOfReach(reason)
+    if all_wait(scenario):
+        return _with_backorders(scenario, policy)
+    if is_loss_system(scenario, policy):
+        accounts = loss_accounts(scenario, policy)
+        return _result(scenario, policy, accounts, 1e-12 * _cost(scenario, accounts))
     if scenario.listed_sizes is None and policy.r == 0:  # the first stock dwindles, and is never replaced
         return no_stock_result(scenario, Q=policy.Q)
     if chain := lattice_chain(scenario, policy, most_work):
@@ -63,6 +76,23 @@ def mesh_cost(scenario: Scenario, policy: Policy, halvings: int) -> tuple[int, f
     if chain is None:
         raise OutOfReach("the mesh has too many levels")
     return len(chain.held), _cost(scenario, _accounts(scenario, chain, 1e-9)[0])
+
+
+def _with_backorders(scenario: Scenario, policy: Policy) -> Result:
+    """Lots leave the position on multiples of the unit that Q and the orders have in common."""
+    Q, r, sizes = policy.Q, policy.r, [customer.order_size for customer in scenario.customers]
+    listed = [value for size in sizes if isinstance(size, Discrete) for value in size.table[0]]
+    unit = common_unit(listed) if listed else None
+    shared = common_unit([unit, Q]) if unit and scenario.reorder == "lots" else unit
+    chosen = suitable_step(scenario, r + Q, r, shared or (unit or Q) / 2**20)
+    if chosen is None:
+        raise OutOfReach("the stock spans too many orders")
+    step, whole = chosen
+    accounts, error = backorder_accounts(scenario, Q, r, step), rounding_error(scenario)
+    if not whole:
+        coarser = backorder_accounts(scenario, Q, r, 2 * step)
+        error += _cost(scenario, np.abs(accounts - coarser)) + scenario.holding_cost * step
+    return _result(scenario, policy, accounts, error + 1e-12 * _cost(scenario, accounts))
 
 
 def _refine(scenario: Scenario, policy: Policy, tolerance: float, most_work: float) -> Result:
@@ -113,5 +143,4 @@ def _cost(scenario: Scenario, accounts: Floats) -> float:
 
 
 def _result(scenario: Scenario, policy: Policy, accounts: Floats, error: float) -> Result:
-    asked = np.array([(each.arrival_rate, each.arrival_rate * each.mean_size) for each in scenario.customers])
-    return priced(scenario, policy, accounts.clip(0), asked, error=error)
+    return priced(scenario, policy, accounts.clip(0), asked_per_day(scenario), error=error)
