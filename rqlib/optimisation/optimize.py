@@ -11,7 +11,7 @@ from rqlib.model.errors import InputError
 from rqlib.model.heuristic_names import HEURISTICS
 from rqlib.model.result import Optimum, Progress, no_progress, no_stock_result, part_of
 from rqlib.model.scenario import Scenario, require_scenario
-from rqlib.optimisation.search import cheapest_policy
+from rqlib.optimisation.search import search
 
 NO_STOCK_NOTE = "Not stocking the item at all is cheapest: losing every order costs less than any policy."
 
@@ -34,9 +34,9 @@ def optimize(scenario: Scenario, *, seed: int | None = None, progress: Progress 
     scenario = scenario.simulated_with(seed=seed)
     scenario.require_holding_cost()
     require_within_limits(scenario, scenario_plan(scenario), 1 + len(HEURISTICS))
-    best = cheapest_policy(scenario, progress=part_of(progress, 0, 0.8))
+    found = search(scenario, progress=part_of(progress, 0, 0.8))
 
-    policies, notes = ({"best": best}, []) if best else ({}, [NO_STOCK_NOTE])
+    policies, notes = ({"best": found.policy}, [*found.notes]) if found.policy else ({}, [NO_STOCK_NOTE])
     for name in HEURISTICS:
         try:
             policies[name] = usable_policy(scenario, name, scenario.unit)

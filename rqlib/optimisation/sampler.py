@@ -1,128 +1,158 @@
-"""Simulated costs for a search, on customers that no reported result ever sees."""
+"""Estimates for a search, with common random numbers, on customers that no reported result ever sees."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from rqlib.methods.heuristics.gamma import demand_to_cover
 from rqlib.methods.limits import allowed_misses
-from rqlib.methods.pricing import PAID, SHORT, prices
+from rqlib.methods.pricing import PAID, SHORT, asked_per_day, prices
 from rqlib.methods.simulation.book import WIDTH
 from rqlib.methods.simulation.draws import Demand
-from rqlib.methods.simulation.plan import DRAWING, MAX_REPLICATIONS, MAX_WORK, Plan, time_scale
+from rqlib.methods.simulation.plan import DRAWING, MAX_REPLICATIONS, Plan, time_scale
 from rqlib.methods.simulation.sample import sample
-from rqlib.model.arrays import Floats
+from rqlib.model.arrays import Floats, Ints
 from rqlib.model.errors import InputError
 from rqlib.model.scenario import Scenario
-from rqlib.optimisation.care import Care
 
-LEAST_EFFORT = 160  # cycles, over all replications
-GLANCE = 9  # cycles that are enough to tell a hopeless policy
+LEAST_CYCLES = 48  # over all replications: the fewest have 6 each, which is about their warm-up
 _WARM_UP = 5  # cycles
-_LEAST_SEARCH = 5_000  # policies that even the shortest search tries at the least effort
-_MISSES = 20  # orders that a policy on its target misses in the least effort
+# A long run is cut into enough replications for control variates, and a short one spares the warm-ups.
+_FEW, _MANY, _LONG = 8, 32, 1_000
+_COPIES = 4  # the most of one policy, opening at different points of its cycle
+_EVENTS = 200  # in a cycle at which the kernel stops; it passes other customers ten times as fast
+_LONGEST_CYCLE = 20  # in time scales; a policy with a longer one is all but stalled
+_MOST_CUSTOMERS = 2e6  # in a cycle, or for one allowed miss: a search on more would take many minutes
 
 
 @dataclass(frozen=True)
-class Seen:
-    """By policy and replication: the cost, that of keeping no stock, and for each target its `load`.
+class Estimates:
+    """`costs[policy, replication]` per day, and `loads[policy, replication, target]`.
 
-    The load is the share missed over the share that the target allows, so it must not exceed 1.
+    A load is the share missed over the share that the target allows, so it must not exceed 1. A shortage may
+    be too rare to have happened yet. So each standard error also takes in what one more would add to a
+    replication: `unseen_cost` and `unseen_loads`.
     """
 
     costs: Floats
-    no_stock_costs: Floats
     loads: Floats
+    no_stock_costs: Floats
+    unseen_cost: float
+    unseen_loads: Floats
 
     @cached_property
     def means(self) -> Floats:
         return self.costs.mean(axis=1)
 
-    def of(self, policy: int) -> "Seen":
-        return Seen(self.costs[[policy]], self.no_stock_costs[[policy]], self.loads[[policy]])
+    @cached_property
+    def load_errors(self) -> Floats:
+        return _standard_error(self.loads, self.unseen_loads)
 
-    def errors_against(self, reference: int) -> Floats:
-        """The standard error of each policy's difference from one that met the same customers."""
-        return standard_error(self.costs - self.costs[reference])
+    def errors(self, against: Floats | float = 0.0) -> Floats:
+        """The standard error of each cost, or of its difference from costs on the same customers."""
+        return _standard_error(self.costs - against, self.unseen_cost)
 
-    def worst_load(self, errors: float = 0.0) -> Floats:
+    def worst_loads(self, errors: float) -> Floats:
         """Of each policy, with so many standard errors added."""
-        if not self.loads.size:
-            return np.zeros(len(self.loads))
-        return (self.loads.mean(axis=1) + errors * standard_error(self.loads)).max(axis=1, initial=0)
+        return (self.loads.mean(axis=1) + errors * self.load_errors).max(axis=1, initial=0)
+
+    def ranking(self, errors: float) -> Ints:
+        """Deb's rule: the feasible policies by cost, and then the others by how far they miss."""
+        return np.lexsort((self.means, self.worst_loads(errors).clip(1)))
+
+    def of(self, policies: Ints) -> "Estimates":
+        return replace(self, costs=self.costs[policies], loads=self.loads[policies])
+
+    def joined(self, more: "Estimates") -> "Estimates":
+        """With further replications of the same length."""
+        return replace(
+            self,
+            costs=np.hstack([self.costs, more.costs]),
+            loads=np.hstack([self.loads, more.loads]),
+            no_stock_costs=np.append(self.no_stock_costs, more.no_stock_costs),
+        )
 
 
-def standard_error(values: Floats) -> Floats:
-    return values.std(axis=1, ddof=1) / np.sqrt(values.shape[1])
+def _standard_error(values: Floats, unseen: Floats | float) -> Floats:
+    count = values.shape[1]
+    return np.sqrt(values.var(axis=1, ddof=1) / count + (unseen / count) ** 2)
 
 
 class Sampler:
-    """Every call draws fresh customers, so that a lucky policy is not lucky twice. Effort counts cycles."""
+    """Every call draws fresh customers, so that a lucky policy is not lucky twice.
 
-    def __init__(self, scenario: Scenario, demand: Demand | None, care: Care) -> None:
-        self._scenario, self._demand, self._budget = scenario, demand, care.budget
-        self._cycle = time_scale(scenario)
-        self._cycles = (time_scale(scenario, lot=0), 20 * self._cycle)  # the shortest and the longest
+    Run lengths are counted in cycles of the policy that it follows, and `spent` is the work done so far.
+    """
+
+    def __init__(self, scenario: Scenario, demand: Demand | None = None) -> None:
+        self.scenario, self._demand = scenario, demand
+        self.cycle, self.spent = time_scale(scenario), 0.0
         self._next = MAX_REPLICATIONS  # reported results use the replications below this number
-        allowed, rates = allowed_misses(scenario), np.repeat([c.arrival_rate for c in scenario.customers], 2)
-        self._targets, self._allowed = allowed < 1, allowed[allowed < 1]
-        self._days_per_miss = 1 / (allowed * rates)[self._targets].min(initial=np.inf)
-        if self._work(_LEAST_SEARCH) * LEAST_EFFORT > MAX_WORK / 4:
-            raise InputError(
-                f"a cycle holds about {scenario.arrival_rate * self._cycle:.3g} customers, which is over the "
-                "limit for a search; lower arrival_rate by merging small orders, or use solve with the "
-                "gamma heuristic, which is at its best with so many"
-            )
-        if self._work(_LEAST_SEARCH) * self.least_effort > MAX_WORK / 4:
-            raise InputError(
-                f"a fill-rate target allows one miss in {scenario.arrival_rate * self._days_per_miss:.3g} "
-                "customers, which is too rare to simulate; lower min_fill_rate or min_unit_fill_rate"
-            )
+        self._targets = allowed_misses(scenario) < 1
+        self._allowed = allowed_misses(scenario)[self._targets]
 
-    @property
-    def least_effort(self) -> float:
-        return max(LEAST_EFFORT, _MISSES * self._days_per_miss / self._cycle)
+        # One shortage lasts for about half a standard deviation of demand, and hits one order at the least.
+        rates = np.repeat(asked_per_day(scenario)[:, 0], 2)
+        days = math.sqrt(demand_to_cover(scenario)[1]) / scenario.demand_rate / 2
+        dearest = max(customer.lost_order_cost for customer in scenario.customers)
+        owed = scenario.backorder_cost * scenario.demand_rate * days**2
+        self.one_shortage = max(scenario.no_stock_cost * days, dearest) + owed
+        self._days_per_miss = np.maximum(days, 1 / rates[self._targets]) / self._allowed
+        _require_affordable(scenario, self.cycle, self._days_per_miss.max(initial=0))
 
-    @property
-    def crowded(self) -> bool:
-        """Whether a cycle holds so many customers that even the least effort takes time."""
-        return self._scenario.arrival_rate * self._cycle > 300
+    def cycles_for(self, work: float, policies: int) -> float:
+        """What so much work pays for."""
+        customers, period = self.scenario.arrival_rate * self.cycle, self.scenario.review_period
+        events = min(_EVENTS, 4 * self.cycle / period) if period else _EVENTS
+        busy = min(customers, events + customers / 10)
+        return work / (customers * DRAWING + policies * self._copies(policies) * busy)
+
+    def cycles_to_see(self, shortages: float, cost: float) -> float:
+        """In which so many shortages come to this cost per day, and to what the targets allow."""
+        days = max(self.one_shortage / cost, self._days_per_miss.max(initial=0))
+        return shortages * days / self.cycle
+
+    def estimate(self, policies: Floats, cycles: float, replications: int | None = None) -> Estimates:
+        scenario, cycles = self.scenario, max(cycles, LEAST_CYCLES)
+        count = replications or (_FEW if cycles < _LONG else _MANY)
+        days = cycles / count * self.cycle
+        warm_up = _WARM_UP * self.cycle + days / 50
+        seed = scenario.simulation.seed
+        plan = Plan(warm_up + days, warm_up, count, seed, self._next, staggered=True, any_opening=True)
+        self._next += count
+        self.spent += (cycles + _WARM_UP * count) / self.cycles_for(1, len(policies))
+        drawn = sample(scenario, policies, plan, self._demand, copies=self._copies(len(policies)))
+        self._orders = drawn.accounts[..., PAID].mean(axis=1)
+        return Estimates(
+            costs=drawn.costs,
+            loads=drawn.misses[..., self._targets] / self._allowed,
+            no_stock_costs=drawn.asked[0] @ prices(scenario)[SHORT],
+            unseen_cost=self.one_shortage / days,
+            unseen_loads=self._days_per_miss / days,
+        )
+
+    def follow(self, place: int, Q: float) -> None:
+        """Take the cycle from a policy of the last estimate. If it loses much, that is longer than Q / D."""
+        scenario = self.scenario
+        cycle = max(Q / scenario.demand_rate, 0.5 / max(self._orders[place], 1e-300))
+        self.cycle = min(max(cycle, time_scale(scenario, lot=0)), _LONGEST_CYCLE * time_scale(scenario))
 
     def _copies(self, policies: int) -> int:
-        """A few policies leave room in the kernel's group, which copies at other points of the cycle fill."""
-        return min(max(WIDTH // policies, 1), 4) if self._demand is None else 1
+        """A few policies leave room in the kernel's group, which copies of them fill."""
+        return min(max(WIDTH // policies, 1), _COPIES) if self._demand is None else 1
 
-    def _work(self, policies: int) -> float:
-        """Of one cycle, in customers × policies. Most customers are quiet, and take no policy's time."""
-        customers = self._scenario.arrival_rate * self._cycle
-        period = self._scenario.review_period
-        events = min(200, 4 * self._cycle / period) if period else 200
-        return customers * DRAWING + policies * self._copies(policies) * min(
-            customers, events + customers / 10
+
+def _require_affordable(scenario: Scenario, cycle: float, days_per_miss: float) -> None:
+    if scenario.arrival_rate * cycle > _MOST_CUSTOMERS:
+        raise InputError(
+            f"a cycle holds about {scenario.arrival_rate * cycle:.3g} customers, which is over the "
+            "limit for a search; lower arrival_rate by merging small orders, or use solve with the "
+            "gamma heuristic, which is at its best with so many"
         )
-
-    def most_effort(self, policies: int) -> float:
-        """What the budget of one round pays for."""
-        return max(self._budget / self._work(policies), 8 * self.least_effort)
-
-    def see(self, policies: Floats, effort: float) -> Seen:
-        scenario = self._scenario
-        replications = 3 if effort <= GLANCE else 8 if effort < 1000 else 32
-        counted = effort / replications * self._cycle
-        warm_up = min(_WARM_UP * self._cycle, counted) + counted / 50
-        seed = scenario.simulation.seed
-        plan = Plan(
-            warm_up + counted, warm_up, replications, seed, self._next, staggered=True, any_opening=True
+    if scenario.arrival_rate * days_per_miss > 10 * _MOST_CUSTOMERS:
+        raise InputError(
+            f"a fill-rate target allows one shortage in {scenario.arrival_rate * days_per_miss:.3g} "
+            "customers, which is too rare to simulate; lower min_fill_rate or min_unit_fill_rate"
         )
-        self._next += replications
-        drawn = sample(scenario, policies, plan, self._demand, copies=self._copies(len(policies)))
-        loads = (
-            drawn.misses[..., self._targets] / self._allowed if len(self._allowed) else drawn.values[..., :0]
-        )
-        seen = Seen(drawn.costs, drawn.asked @ prices(scenario)[SHORT], loads)
-
-        # A policy that serves only the small orders has far longer cycles than its Q suggests.
-        best = int(np.argmin(seen.means * np.maximum(seen.worst_load(), 1)))
-        lots = max(drawn.accounts[best, :, PAID].mean(), 1e-300)
-        self._cycle = float(np.clip(max(policies[best, 0] / scenario.demand_rate, 0.5 / lots), *self._cycles))
-        return seen

@@ -1,157 +1,185 @@
-"""The search for the cheapest policy, from no starting point."""
+"""The search for the cheapest policy, stage by stage.
+
+1. Simple policies give a cost to beat, and with it a region that is proved to hold the optimum.
+2. Differential evolution finds the best part of that region.
+3. A response surface proposes the best points of that part.
+4. Ranking and selection chooses among them, the survivors and the simple policies.
+5. Exact costs polish the choice, where there are any.
+
+Where all customers wait and the lead time is constant, branch and bound on exact costs takes their place.
+"""
 
 import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rqlib.methods.exact.backorders import all_wait
 from rqlib.methods.limits import allowed_misses, target_names
 from rqlib.methods.simulation.draws import Demand
-from rqlib.model.arrays import Ints
+from rqlib.model.arrays import Floats, Ints
 from rqlib.model.errors import InputError
 from rqlib.model.policy import Policy, quantity_text
-from rqlib.model.result import Progress, no_progress
+from rqlib.model.result import Progress, no_progress, part_of
 from rqlib.model.scenario import LIMITS, Scenario
-from rqlib.optimisation import reserves, survey
-from rqlib.optimisation.care import THOROUGH, Care
-from rqlib.optimisation.descent import Bottom, descend
-from rqlib.optimisation.plane import Plane
-from rqlib.optimisation.polish import Polisher
-from rqlib.optimisation.race import along_stock_limit, neighbours, on_teeth, race
-from rqlib.optimisation.sampler import Sampler, Seen, standard_error
-from rqlib.optimisation.window import Window
+from rqlib.optimisation import reserves, starts
+from rqlib.optimisation.backorders import global_optimum
+from rqlib.optimisation.evolution import evolve
+from rqlib.optimisation.grid import Grid
+from rqlib.optimisation.polish import polished
+from rqlib.optimisation.region import LEAST_SAVING, Region, ceiling_for
+from rqlib.optimisation.response import fitted_optima
+from rqlib.optimisation.sampler import Estimates, Sampler
+from rqlib.optimisation.selection import SURE, select
+from rqlib.optimisation.settings import THOROUGH, Settings
 
-_ROUGH = 0.005  # the steadiness that is enough to compare valleys
-_CLOSE = 0.08  # how much dearer than the best a valley may then seem, and still be followed to its bottom
+_DESIGN = 4  # generations' worth of policies in the first
+_SIMPLE_CYCLES = 2_000  # enough to know a cost to a few percent, and a rough bound serves as well as any
+_SIMPLE_SHARE = 1 / 100  # of the budget, at most
+_RARE = 10  # tolerances that one unseen shortage may come to, before simulation is not trusted to rank
 
 
-def cheapest_policy(
+@dataclass(frozen=True)
+class Found:
+    """No policy means that keeping no stock is cheapest. The notes say what the search could not settle."""
+
+    policy: Policy | None
+    notes: tuple[str, ...] = ()
+
+
+def search(
     scenario: Scenario,
     *,
     demand: Demand | None = None,
     step: float | None = None,
-    care: Care = THOROUGH,
+    settings: Settings = THOROUGH,
     progress: Progress = no_progress,
-) -> Policy | None:
+) -> Found:
     """The policy with the lowest long-run cost that keeps the limits, meets the targets and does not stall.
 
-    None if keeping no stock is cheaper. Q and r are multiples of `step`, by default the orders' common unit.
-    With `demand` in place of the scenario's own customers, the search rests on simulation alone.
+    Q and r are multiples of `step`, by default the orders' common unit. With `demand` in place of the
+    scenario's own customers, the search rests on simulation alone.
     """
     scenario.require_holding_cost()
     if scenario.no_stock_cost == 0 and not scenario.needs_stock:
         return _no_stock(scenario)
-    sampler, step = Sampler(scenario, demand, care), step or scenario.unit
-    stock = survey.most_stock(scenario, sampler, step)
-    plane = Plane.suited_to(scenario, stock, step)
-    progress(0.05)
-    windows = survey.valleys(plane, sampler, stock, care)
-    progress(0.2)
-    return _best_of(plane, sampler, windows, [], care, demand is None and care.polish, progress)
+    grid = grid_for(scenario, step)
+    if demand is None and all_wait(scenario) and not scenario.lead_time_variance:
+        if best := global_optimum(grid):
+            _require_targets(grid, best.point, best.loads, best.loads)
+            return _if_it_pays(grid, best.point, scenario.no_stock_cost * (1 - LEAST_SAVING) - best.cost)
+    settings = replace(settings, exact=settings.exact and demand is None)
+    return _by_simulation(grid, Sampler(scenario, demand), starts.simple_points(grid), settings, progress)
+
+
+def cheapest_policy(scenario: Scenario, settings: Settings = THOROUGH) -> Policy | None:
+    return search(scenario, settings=settings).policy
 
 
 def cheapest_with_reserves(
-    scenario: Scenario, start: Policy | None, *, care: Care = THOROUGH, progress: Progress = no_progress
+    scenario: Scenario, start: Policy | None, settings: Settings, progress: Progress = no_progress
 ) -> Policy | None:
-    """As `cheapest_policy`, whose answer is `start`, with a reserve for each type. `start` wins a tie."""
+    """As `cheapest_policy`, whose answer is `start`, with a reserve for each type."""
     if len(scenario.customers) == 1 or (scenario.no_stock_cost == 0 and not scenario.needs_stock):
         return start
-    sampler = Sampler(scenario, None, care)
-    plane, origin = reserves.plane_around(scenario, start)
-    windows = reserves.valleys(plane, sampler, origin)
-    progress(0.2)
-    found = _best_of(plane, sampler, windows, [origin] if start else [], care, False, progress)
+    plain = grid_for(scenario)
+    grid, simple = reserves.with_classes(plain), starts.simple_points(plain)
+    simple = plain.nearest(plain.counted(np.array([[start.Q, start.r]]))) if start else simple
+    simple = np.pad(simple, ((0, 0), (0, max(grid.classes) + 1)))
+    found = _by_simulation(grid, Sampler(scenario), simple, replace(settings, exact=False), progress).policy
     return found if found and found.has_reserves else start
 
 
-def _best_of(
-    plane: Plane,
-    sampler: Sampler,
-    windows: list[Window],
-    favourites: list[Ints],
-    care: Care,
-    polish: bool,
-    progress: Progress,
-) -> Policy | None:
-    scenario, bottoms = plane.scenario, _bottoms(plane, sampler, windows, care)
-    if not bottoms:
+def grid_for(scenario: Scenario, step: float | None = None) -> Grid:
+    stock = starts.simple_lot(scenario) + starts.spread(scenario)
+    return Grid.suited_to(scenario, stock, step or scenario.unit)
+
+
+def _by_simulation(
+    grid: Grid, sampler: Sampler, simple: Ints, settings: Settings, progress: Progress
+) -> Found:
+    scenario, random = grid.scenario, np.random.default_rng(grid.scenario.simulation.seed)
+    simple, cost = _ranked(grid, sampler, simple, settings)
+    rows = starts.design(grid, Region(scenario, ceiling_for(scenario, cost)), _DESIGN * settings.size, random)
+    if grid.classes:
+        near = np.repeat(grid.quantities(simple[:1])[:, :2], _DESIGN * settings.size, axis=0)
+        near[:, 1] -= random.random(len(near)) * starts.spread(scenario)
+        rows = reserves.with_reserves(grid, np.vstack([near, rows]), random)
+    points = grid.allowed(np.vstack([simple, grid.counted(rows)]))
+    if not len(points):
         return _no_stock(scenario)
-    progress(0.6)
-    first = bottoms[0]
-    others = [*first.across, *along_stock_limit(plane, first.best, care.crowd // 4)]
-    points = plane.allowed(np.array([*favourites, *(each.best for each in bottoms), *others]))
-    if scenario.has_listed_sizes or scenario.has_targets or scenario.pack_size:
-        points = _with_rivals(plane, points, bottoms, care)
-    if len(points) > 1:
-        best, seen = race(
-            plane, sampler, points, first.window, max(first.effort / 2, sampler.least_effort), care
-        )
-    else:
-        best, seen = points[0], sampler.see(plane.quantities(points), sampler.least_effort)
-    progress(0.9)
 
-    if polish and (polisher := Polisher(plane)).cost(best) < math.inf:
-        best = polisher.descend(best)
-        pays = polisher.cost(best) < scenario.no_stock_cost
-    elif seen.worst_load(1)[0] > 1:
-        raise InputError(_conflict(scenario, plane.policy(best), seen))
-    else:
-        pays = (
-            scenario.needs_stock
-            or _pays(seen)
-            or _pays(sampler.see(plane.quantities(best[None]), 8 * first.effort))
-        )
-    return plane.policy(best) if pays or scenario.needs_stock else _no_stock(scenario)
+    population = evolve(grid, sampler, points, cost, settings, random, part_of(progress, 0, 0.4))
+    proposed = fitted_optima(grid, sampler, population, settings, random)
+    trusted, notes = _if_shortages_are_rare(grid, sampler, population.estimates.means[0], settings)
+    points = grid.allowed(np.vstack([*trusted, proposed, population.points, simple[:_DESIGN]]))
+    left, estimates = select(
+        sampler, grid.quantities(points), 2 * population.cycles, settings, part_of(progress, 0.4, 0.6)
+    )
+
+    point, cost = polished(grid, points[left]) if settings.exact else (points[left[0]], math.inf)
+    if cost < math.inf:
+        return _if_it_pays(grid, point, scenario.no_stock_cost - cost)
+    _require_targets(grid, point, estimates.loads[0].mean(axis=0), _least_loads(estimates))
+    baseline = estimates.no_stock_costs * (1 - LEAST_SAVING)
+    saving = baseline.mean() - estimates.means[0] - SURE * estimates.errors(baseline)[0]
+    return replace(_if_it_pays(grid, point, saving), notes=notes)
 
 
-def _bottoms(plane: Plane, sampler: Sampler, windows: list[Window], care: Care) -> list[Bottom]:
-    """Of each valley that may be the deepest, the lowest first."""
-    # With reserves a fit has many more terms, and a noisy one sends the window astray.
-    effort = sampler.least_effort * (16 if plane.classes and not sampler.crowded else 1)
-    starts = [(window, effort) for window in windows]
-    if len(starts) > 1:
-        rough = [each for start in starts if (each := descend(plane, sampler, *start, _ROUGH, care))]
-        kept: list[Bottom] = []
-        for above, bottom in _ranked(plane, sampler, rough):
-            apart = all(other.window.distance(bottom.best) > 1 for other in kept)
-            if not kept or (apart and above <= _CLOSE):
-                kept.append(bottom)
-        starts = [(bottom.window, 2 * bottom.effort) for bottom in kept]
-    found = [each for start in starts if (each := descend(plane, sampler, *start, care.steadiness, care))]
-    return [bottom for _, bottom in _ranked(plane, sampler, found)]
+def _ranked(grid: Grid, sampler: Sampler, simple: Ints, settings: Settings) -> tuple[Ints, float]:
+    """The simple policies from the best on, and a cost that the optimum all but surely does not exceed."""
+    if not len(simple):
+        return simple, math.inf
+    cycles = min(_SIMPLE_CYCLES, sampler.cycles_for(_SIMPLE_SHARE * settings.budget, len(simple)))
+    estimates = sampler.estimate(grid.quantities(simple), cycles)
+    ranked, costs = estimates.ranking(SURE), estimates.means + SURE * estimates.errors()
+    # If none is shown to meet the targets, the dearest is the best guess there is.
+    return simple[ranked], costs[ranked[0]] if estimates.worst_loads(SURE)[ranked[0]] <= 1 else costs.max()
 
 
-def _ranked(plane: Plane, sampler: Sampler, bottoms: list[Bottom]) -> list[tuple[float, Bottom]]:
-    """From the lowest, each with its share above that. Their own runs met different customers."""
-    if len(bottoms) < 2:
-        return [(0.0, bottom) for bottom in bottoms]
-    policies = plane.quantities(np.array([bottom.best for bottom in bottoms]))
-    merit = survey.rough_merit(sampler.see(policies, 8 * sampler.least_effort), fine=0.2)
-    return [(merit[place] - merit.min(), bottoms[place]) for place in merit.argsort(kind="stable")]
+def _if_shortages_are_rare(
+    grid: Grid, sampler: Sampler, cost: float, settings: Settings
+) -> tuple[list[Ints], tuple[str, ...]]:
+    """Policies to prefer unless simulation shows better, and a note, if it would see too few shortages.
+
+    When shortages are that rare it matters little whether the customer waits, and that has an exact optimum.
+    """
+    scenario = grid.scenario
+    unseen = sampler.one_shortage / (sampler.cycles_for(settings.budget, settings.size) * sampler.cycle)
+    if not settings.exact or unseen * _RARE < settings.tolerance * cost:
+        return [], ()
+    waiting = tuple(replace(customer, when_short="wait") for customer in scenario.customers)
+    twin = replace(scenario, customers=waiting, lead_time=scenario.mean_lead_time)
+    best = None if scenario.lead_time_variance else global_optimum(replace(grid, scenario=twin))
+    note = (
+        "Shortages are so rare and dear that the search could simulate few of them: one more or less moves "
+        f"a cost by {unseen / cost:.2%}. The policy may be dearer than the optimum by several times that."
+    )
+    return [best.point] if best else [], (note,)
 
 
-def _with_rivals(plane: Plane, points: Ints, bottoms: list[Bottom], care: Care) -> Ints:
-    """Every other point that might be the cheapest or, where they are many, a fair sample."""
-    groups = [points, neighbours(plane, bottoms[0].best, bottoms[0].window)]
-    room = (care.crowd - len(plane.allowed(np.concatenate(groups)))) // len(bottoms)
-    for bottom in bottoms if plane.scenario.has_listed_sizes else ():
-        teeth = plane.allowed(on_teeth(plane, bottom.rivals))[: room // 2]
-        places = np.linspace(0, 1, max(room - len(teeth), 1)) ** 2 * (len(bottom.rivals) - 1)
-        groups += [
-            teeth,
-            bottom.rivals[
-                np.maximum(places.astype(int), np.arange(len(places))).clip(0, len(bottom.rivals) - 1)
-            ],
-        ]
-    return plane.allowed(np.concatenate(groups))
+def _least_loads(estimates: Estimates) -> Floats:
+    return estimates.loads[0].mean(axis=0) - SURE * estimates.load_errors[0]
 
 
-def _pays(seen: Seen) -> bool:
-    """Whether a policy is clearly cheaper than an empty shelf facing the same customers."""
-    saved = seen.no_stock_costs * (1 - 1e-4) - seen.costs
-    return bool(saved.mean() > 3 * standard_error(saved)[0])
+def _require_targets(grid: Grid, nearest: Ints, loads: Floats, least_loads: Floats) -> None:
+    """More stock meets any target, so only max_stock can put one out of reach."""
+    scenario = grid.scenario
+    if scenario.max_stock is None or np.all(least_loads <= 1):
+        return
+    worst = np.flatnonzero(allowed_misses(scenario) < 1)[loads.argmax()]
+    reached = 1 - loads.max() * allowed_misses(scenario)[worst]
+    raise InputError(
+        f"{target_names(scenario)[worst]} cannot be met within {_limits(scenario)}: the nearest policy, "
+        f"{grid.policy(nearest)}, reaches {reached:.2%}. Lower the target, or loosen a limit"
+    )
 
 
-def _no_stock(scenario: Scenario) -> Policy | None:
+def _if_it_pays(grid: Grid, point: Ints, saving: float) -> Found:
+    return Found(grid.policy(point)) if saving > 0 or grid.scenario.needs_stock else _no_stock(grid.scenario)
+
+
+def _no_stock(scenario: Scenario) -> Found:
     """The answer for an empty shelf, unless that is out of the question."""
     if scenario.needs_stock:
         raise InputError(f"every policy within {_limits(scenario)} can stall; allow more stock")
@@ -160,23 +188,9 @@ def _no_stock(scenario: Scenario) -> Policy | None:
             'with when_short = "wait" it is cheapest never to deliver, because waiting longer costs nothing; '
             "give backorder_cost or min_fill_rate"
         )
-    return None
+    return Found(None)
 
 
 def _limits(scenario: Scenario) -> str:
-    given = [
-        f"{name} = {quantity_text(value)}"
-        for name in LIMITS
-        if (value := getattr(scenario, name)) is not None
-    ]
-    return " and ".join(given) or "the search's reach"
-
-
-def _conflict(scenario: Scenario, nearest: Policy, seen: Seen) -> str:
-    loads, targets = seen.loads[0].mean(axis=0), np.flatnonzero(allowed_misses(scenario) < 1)
-    worst = targets[loads.argmax()]
-    reached = 1 - loads.max() * allowed_misses(scenario)[worst]
-    return (
-        f"{target_names(scenario)[worst]} cannot be met within {_limits(scenario)}: the nearest policy, "
-        f"{nearest}, reaches {reached:.2%}. Lower the target, or loosen a limit"
-    )
+    given = ((name, getattr(scenario, name)) for name in LIMITS)
+    return " and ".join(f"{name} = {quantity_text(value)}" for name, value in given if value is not None)

@@ -11,7 +11,7 @@ from rqlib.methods.stall import stall_note, stalls
 from rqlib.model.policy import Policy
 from rqlib.model.result import Result, no_stock_result
 from rqlib.optimisation.optimize import NO_STOCK_NOTE
-from rqlib.optimisation.plane import Plane
+from rqlib.optimisation.grid import Grid
 from rqlib.orders.advice import Advice
 from rqlib.orders.diagnostics import warnings_for
 from rqlib.orders.forecast import forecast
@@ -70,10 +70,10 @@ def _with_more_stock(outlook: Outlook, best: Policy | None) -> list[Policy | Non
     """The search's policy and, in case it just misses a target on other weeks, some with a higher r."""
     if not best or not outlook.scenario.has_targets:
         return [best]
-    plane = Plane.suited_to(outlook.scenario, best.Q + best.r, outlook.step)
-    stride = max((best.Q + best.r) / 500, plane.step)
+    grid = Grid.suited_to(outlook.scenario, best.Q + best.r, outlook.step)
+    stride = max((best.Q + best.r) / 500, grid.step)
     rows = np.array([(best.Q, best.r + strides * stride) for strides in (0, 1, 2, 4, 8)])
-    return [plane.policy(point) for point in plane.allowed(plane.counted(rows))]
+    return [grid.policy(point) for point in grid.allowed(grid.counted(rows))]
 
 
 def _plan(outlook: Outlook, replications: int, *, first: int = 0, logs: int, least: int) -> Plan:

@@ -11,8 +11,8 @@ from rqlib.methods.simulation.draws import Demand
 from rqlib.methods.simulation.resampling import Weeks
 from rqlib.model.policy import Policy
 from rqlib.model.scenario import Scenario
-from rqlib.optimisation.care import QUICK
-from rqlib.optimisation.search import cheapest_policy
+from rqlib.optimisation.settings import QUICK
+from rqlib.optimisation.search import search
 from rqlib.orders.catalogue import Item
 from rqlib.orders.changes import stopped_for
 from rqlib.orders.history import WEEK, History
@@ -20,10 +20,8 @@ from rqlib.orders.pace import Pace
 
 # The log's weeks carry past swings of the pace already, so a policy allows for this share of its variance.
 _HEDGE = 0.5
-# A race for less than this picks among the teeth that the log's own sizes cut, and the winner varies by seed.
-_CARE = replace(QUICK, tolerance=0.015, steadiness=6e-5, budget=2 * QUICK.budget)
 _AMPLE = 700  # orders; a shorter log fixes the policy less well, and deserves less work
-_UNSHOWN = 1e-3  # the steadiness of a backtest's later refits
+_UNSHOWN = 0.2  # the share of the work that a backtest's later refits get
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,11 +57,10 @@ class Outlook:
         if self.stopped:
             return None
         if self.scenario.has_targets:  # dealt weeks vary a little less, and a promise must not rest on that
-            return cheapest_policy(self.scenario, demand=self.demand(), step=self.step, care=QUICK)
+            return search(self.scenario, demand=self.demand(), step=self.step, settings=QUICK).policy
         share = min(len(self.drawn.sizes) / _AMPLE, 1)
-        steadiness = min(_CARE.steadiness / share, 5 * _CARE.steadiness) if shown else _UNSHOWN
-        care = replace(_CARE, steadiness=steadiness, budget=_CARE.budget * share**1.5)
-        return cheapest_policy(self.scenario, demand=self.demand(dealt=True), step=self.step, care=care)
+        settings = replace(QUICK, budget=QUICK.budget * share * (1 if shown else _UNSHOWN))
+        return search(self.scenario, demand=self.demand(dealt=True), step=self.step, settings=settings).policy
 
     def demand(self, *, other_logs: bool = False, dealt: bool = False, drift: float = _HEDGE) -> Demand:
         """`drift` is the share of the pace's variance to put in, and `Weeks` explains the rest."""

@@ -9,7 +9,7 @@ from rqlib.methods.heuristics.solve import heuristic_solution
 from rqlib.model.errors import InputError
 from rqlib.model.policy import Policy
 from rqlib.model.scenario import Scenario
-from rqlib.optimisation.plane import Plane
+from rqlib.optimisation.grid import Grid
 from rqlib.orders.history import WEEK, History
 from rqlib.orders.outlook import Outlook
 
@@ -61,5 +61,5 @@ def _both_rules(outlook: Outlook, history: History) -> tuple[Policy | None, Poli
 
 
 def _within_limits(scenario: Scenario, Q: float, r: float, step: float) -> Policy:
-    plane = Plane.suited_to(scenario, Q + r, step)
-    return plane.policy(plane.nearest(plane.counted(np.array([[Q, r]])))[0])
+    grid = Grid.suited_to(scenario, Q + r, step)
+    return grid.policy(grid.nearest(grid.counted(np.array([[Q, r]])))[0])

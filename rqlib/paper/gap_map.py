@@ -20,7 +20,7 @@ from rqlib.model.heuristic_names import HEURISTICS
 from rqlib.model.policy import Policy
 from rqlib.model.scenario import Scenario
 from rqlib.model.sizes import Exponential
-from rqlib.optimisation.care import STEADY
+from rqlib.optimisation.settings import STEADY
 from rqlib.optimisation.search import cheapest_policy
 from rqlib.paper.study import percent_above
 
@@ -52,7 +52,7 @@ def varied(scenario: Scenario, lead_time: float, what: str, factor: float) -> Sc
 
 def gaps(scenario: Scenario) -> dict[str, float]:
     """The cheapest policy found, and each heuristic's percentage above it with the 95% half-width."""
-    found = cheapest_policy(scenario, care=STEADY)
+    found = cheapest_policy(scenario, STEADY)
     rules = {name: usable_policy(scenario, name, None) for name in HEURISTICS}
     rules["plain_gamma"] = gamma_without_undershoot(scenario).policy
     policies = [*rules.values(), *filter(None, [found])]

@@ -13,7 +13,7 @@ from rqlib.methods.simulation.tallies import half_width
 from rqlib.model.errors import InputError
 from rqlib.model.policy import Policy
 from rqlib.model.scenario import Scenario
-from rqlib.optimisation.care import STEADY
+from rqlib.optimisation.settings import STEADY
 from rqlib.optimisation.search import cheapest_policy
 from rqlib.paper.study import percent_above
 
@@ -41,7 +41,7 @@ def what_if(changed: Mapping[str, Scenario], kept: Mapping[str, Policy]) -> pd.D
 
 
 def _row(scenario: Scenario, kept: Mapping[str, Policy]) -> dict[str, float]:
-    best = cheapest_policy(scenario, care=STEADY)
+    best = cheapest_policy(scenario, STEADY)
     if best is None:
         raise InputError(
             "after this change it is cheapest to keep no stock, so there is no policy to compare"

@@ -6,14 +6,14 @@ from typing import Any
 from rqlib.methods.evaluation import assess
 from rqlib.model.result import Optimum, Progress, Result, no_progress, part_of
 from rqlib.model.scenario import Scenario, require_scenario
-from rqlib.optimisation.care import QUICK, THOROUGH, Care
+from rqlib.optimisation.settings import QUICK, THOROUGH, Settings
 from rqlib.optimisation.optimize import optimize
 from rqlib.optimisation.search import cheapest_with_reserves
 from rqlib.rationing.best import PRECISION, BestRule, best_rule
 from rqlib.rationing.scope import NoBestRule, scope_notes
 
 # Reserves are priced to ±0.1%, so the last hundredth of a percent is not worth seconds of searching.
-_CARE = replace(THOROUGH, budget=1e9)
+_SETTINGS = replace(THOROUGH, budget=5e9)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,19 +58,19 @@ def priority(scenario: Scenario, *, seed: int | None = None, progress: Progress 
 
 def rough_priority(scenario: Scenario, precision: float = 3e-3) -> Comparison:
     """As `priority` but quicker, for pictures: a quick search for reserves, and wider errors."""
-    return compare(scenario, care=replace(QUICK, tolerance=THOROUGH.tolerance), precision=precision)
+    return compare(scenario, settings=replace(QUICK, tolerance=THOROUGH.tolerance), precision=precision)
 
 
 def compare(
     scenario: Scenario,
     *,
-    care: Care = _CARE,
+    settings: Settings = _SETTINGS,
     precision: float = PRECISION,
     progress: Progress = no_progress,
 ) -> Comparison:
-    """`care` is that of the search for reserves, and `precision` that of the best rule."""
+    """`settings` is that of the search for reserves, and `precision` that of the best rule."""
     equal = optimize(scenario, progress=part_of(progress, 0, 0.15))
-    reserved = best_reserves(scenario, equal, care=care, progress=part_of(progress, 0.15, 0.35))
+    reserved = best_reserves(scenario, equal, settings=settings, progress=part_of(progress, 0.15, 0.35))
     try:
         best = best_rule(scenario, rival=reserved, precision=precision, progress=part_of(progress, 0.5, 0.5))
         notes = scope_notes(scenario, reserved)
@@ -81,14 +81,14 @@ def compare(
 
 
 def best_reserves(
-    scenario: Scenario, equal: Result, *, care: Care = _CARE, progress: Progress = no_progress
+    scenario: Scenario, equal: Result, *, settings: Settings = _SETTINGS, progress: Progress = no_progress
 ) -> Result:
     """The cheapest policy with reserves or, if it proves no cheaper, `equal` with reserves of 0."""
     start = equal.policy if equal.Q else None
     # A thorough search would spend long on ever smaller lots, where no stock pays even with reserves.
-    hopeful = start or cheapest_with_reserves(scenario, None, care=QUICK)
+    hopeful = start or cheapest_with_reserves(scenario, None, QUICK)
     found = hopeful and cheapest_with_reserves(
-        scenario, start, care=care, progress=part_of(progress, 0, 0.85)
+        scenario, start, settings, part_of(progress, 0, 0.85)
     )
     if found and found.has_reserves:
         (result,) = assess(scenario, [found], progress=part_of(progress, 0.85, 0.15))

@@ -9,8 +9,6 @@ from rqlib.files.locations import EXAMPLES
 from rqlib.methods.exact.closed_forms import closed_form_cost
 from rqlib.methods.simulation.plan import Plan
 from rqlib.methods.stall import stalls
-from rqlib.optimisation.care import THOROUGH
-from rqlib.optimisation.sampler import Sampler
 from rqlib.optimisation.search import cheapest_policy
 from rqlib.paper.study import paper_scenario
 from tests.support.grids import assert_no_grid_point_is_better
@@ -95,7 +93,6 @@ def test_it_looks_beyond_the_first_scallop_of_a_long_valley():
 def test_dense_demand_is_glanced_at_first_and_ends_near_the_normal_rule():
     retail = replace(PAPER.customers[1], arrival_rate=150)
     scenario = replace(PAPER, customers=[retail], simulation=Simulation())
-    assert Sampler(scenario, None, THOROUGH).crowded
     best, rule = cheapest_policy(scenario), solve(scenario, "normal")
     assert abs(best.Q / rule.Q - 1) < 0.05
     assert abs(best.r / rule.r - 1) < 0.01

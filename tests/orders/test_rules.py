@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from rqlib import CustomerType, Policy, Scenario, evaluate, order_size, recommend
-from rqlib.optimisation.care import QUICK
+from rqlib.optimisation.settings import QUICK
 from rqlib.optimisation.search import cheapest_policy
 from tests.support.logs import COSTS, drawn_log
 
@@ -36,7 +36,7 @@ def truth(**rules):
 def test_the_advice_is_near_the_true_optimum(name):
     """8,000 orders fix demand to 1.5%. That moves a cost by about as much, and a missed share by a tenth."""
     scenario, (advice,) = truth(**RULES[name]), recommend(LOG, **COSTS | RULES[name]).items
-    ours, best = evaluate(scenario, [advice.policy, cheapest_policy(scenario, care=QUICK)])
+    ours, best = evaluate(scenario, [advice.policy, cheapest_policy(scenario, QUICK)])
     assert ours.cost < 1.03 * best.cost
     assert advice.cost == pytest.approx(ours.cost, rel=0.05)
     assert 1 - advice.fill_rate == pytest.approx(1 - ours.fill_rates["all"], rel=0.3)

@@ -12,11 +12,11 @@ from rqlib.methods.simulation.trace import Trace
 from rqlib.model.policy import Policy
 from rqlib.model.result import Result, no_stock_result
 from rqlib.model.scenario import Scenario
-from rqlib.optimisation.care import THOROUGH
+from rqlib.optimisation.settings import THOROUGH
 from rqlib.optimisation.search import cheapest_policy
 from rqlib.optimisation.surface import Surface, cost_surface
 
-_CARE = replace(THOROUGH, budget=1e8)
+_SETTINGS = replace(THOROUGH, budget=1e8)
 _MAP_POINTS, _MAP_REPLICATIONS = 20, 4
 
 Range = tuple[float, float]
@@ -72,7 +72,7 @@ def price(scenario: Scenario, policy: Policy) -> Result:
 # The next two depend on the scenario and not on the policy, so moving Q or r repeats neither.
 @lru_cache(maxsize=256)
 def optimum_of(scenario: Scenario) -> Result:
-    policy = cheapest_policy(scenario, care=_CARE)
+    policy = cheapest_policy(scenario, _SETTINGS)
     return price(scenario, policy) if policy else no_stock_result(scenario)
 
 

@@ -1,4 +1,4 @@
-"""The policies that a search may choose from, as a lattice of whole steps."""
+"""The policies that a search may choose from, as a grid of whole steps."""
 
 import math
 from dataclasses import dataclass, field
@@ -13,11 +13,13 @@ from rqlib.model.policy import Policy, quantity_text
 from rqlib.model.scenario import Scenario
 from rqlib.model.units import common_unit, from_units, in_units
 
-_MIXING = np.random.default_rng(0).integers(2**62, size=16) | 1  # a point times these is a key to it
+# With continuous sizes a step is at most this share of the stock, and of a mean order.
+_OF_STOCK, _OF_ORDER = 1 / 1000, 1 / 20
+_MOST_STEPS = 1e12  # in the stock, so that sums of them stay exact
 
 
 @dataclass(frozen=True)
-class Plane:
+class Grid:
     """A point (i, j) stands for the policy Q = i × lot, r = j × step.
 
     With `classes`, one for each customer type, a point goes on with each class's reserve, in steps.
@@ -28,12 +30,12 @@ class Plane:
     classes: tuple[int, ...] = field(default=())
 
     @classmethod
-    def suited_to(cls, scenario: Scenario, stock: float, step: float | None) -> "Plane":
+    def suited_to(cls, scenario: Scenario, stock: float, step: float | None) -> "Grid":
         """In steps that divide the limits too. Without a `step`, a power of ten too small to matter."""
         if step is None:
             smallest = min(customer.mean_size for customer in scenario.customers)
             stock = min(stock, scenario.max_stock or stock)
-            finest = max(min(stock / 1000, smallest / 20), stock / 1e12)
+            finest = max(min(stock * _OF_STOCK, smallest * _OF_ORDER), stock / _MOST_STEPS)
             return cls(scenario, 10.0 ** math.floor(math.log10(finest) + 1e-9))
         least = scenario.min_order if scenario.reorder == "lots" else None
         finer = common_unit([step, scenario.pack_size or least or step]) or step
@@ -65,21 +67,8 @@ class Plane:
         return rows
 
     def counted(self, policies: Floats) -> Floats:
-        """Rows of (Q, r) in steps."""
-        return policies / np.array([self.lot, self.step])
-
-    def edges_passed(self, points: Ints) -> Floats:
-        """How many lots can be under way, beyond the first. It leaves no mark if every customer waits."""
-        loses = any(customer.when_short != "wait" for customer in self.scenario.customers)
-        return np.floor(points[:, 1].clip(0) * self.step / (points[:, 0] * self.lot) + 1e-9) * loses
-
-    def sawtooth(self, points: Ints) -> Floats:
-        """Rises by 1 as r passes a multiple of Q, within about an order, and falls back by the next."""
-        scenario, Q = self.scenario, points[:, 0] * self.lot
-        passed, r = self.edges_passed(points), points[:, 1].clip(0) * self.step
-        sharp = scenario.unit or any(customer.when_short != "lost" for customer in scenario.customers)
-        rest = 0 if sharp else np.exp((passed * Q - r) * 2 * scenario.arrival_rate / scenario.demand_rate)
-        return 0.5 + passed - r / Q - rest * (passed > 0)
+        """Rows of Q, r and any reserves by class, in steps."""
+        return policies / np.array([self.lot, *[self.step] * (policies.shape[1] - 1)])
 
     def policy(self, point: Ints) -> Policy:
         kept = zip(self.scenario.customers, self.classes, strict=False)
@@ -87,7 +76,7 @@ class Plane:
         return Policy(from_units(point[0], self.lot), from_units(point[1], self.step), reserves=reserves)
 
     def nearest(self, points: Floats | Ints) -> Ints:
-        """The lattice points within the limits that are nearest to `points`, which are counted in steps."""
+        """The grid points within the limits that are nearest to `points`, which are counted in steps."""
         scenario, ratio = self.scenario, self.lot / self.step
         # The odd offset settles halves the same way whatever the unit of stock.
         whole = np.floor(points + 0.5001)
@@ -104,11 +93,13 @@ class Plane:
 
     def allowed(self, points: Floats | Ints) -> Ints:
         """The distinct nearest points whose policies do not stall, in order of first appearance."""
-        nearest = self.nearest(points)
-        distinct = nearest[np.sort(np.unique(keys(nearest), return_index=True)[1])]
+        nearest = np.ascontiguousarray(self.nearest(points))
+        as_bytes = nearest.view(f"V{nearest.shape[1] * nearest.itemsize}")
+        distinct = nearest[np.sort(np.unique(as_bytes, return_index=True)[1])]
         return distinct[~stalling(self.scenario, self.quantities(distinct))]
 
-
-def keys(points: Ints) -> Ints:
-    """A number for each point, by which sets of them are compared."""
-    return points @ _MIXING[: points.shape[1]]
+    @staticmethod
+    def around(point: Ints, stride: Ints | int = 1) -> Ints:
+        """The eight points a stride away in Q, r or both."""
+        moves = np.array([(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1) if i or j])
+        return point + stride * np.pad(moves, ((0, 0), (0, len(point) - 2)))

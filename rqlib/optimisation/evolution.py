@@ -1,0 +1,89 @@
+"""Differential evolution (Storn and Price 1997) on simulated costs, to find where the optimum lies.
+
+It needs no smoothness, and the cost has little: it jumps where r passes a multiple of Q or a listed size.
+Parents and trials meet the same fresh customers, and the best of both survive by Deb's (2000) rule.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from rqlib.model.arrays import Floats, Ints
+from rqlib.model.result import Progress, no_progress
+from rqlib.optimisation.grid import Grid
+from rqlib.optimisation.sampler import LEAST_CYCLES, Estimates, Sampler
+from rqlib.optimisation.settings import Settings
+
+SURVIVORS = 1 / 4  # of the policies in a generation
+# Near the optimum, 1% more misses save about this many percent of the cost. It only sets run lengths.
+ELASTICITY = 0.25
+_MOST_GENERATIONS = 40
+_BUDGET_SHARE = 1 / 40  # the most for one generation; only the last few use it, so selection keeps over half
+_FIRST_SHORTAGES = 20  # that the first generations must be long enough to show
+_PATIENCE = 2  # generations in a row without a gain
+_NOISE = 3  # tolerances of noise that are left for the later stages to remove
+_SCALES = (0.3, 0.5, 0.7, 1.0, 1.0)  # of a difference; 1 keeps the patterns of listed sizes
+
+
+@dataclass(frozen=True)
+class Population:
+    """The survivors from the best on, and the length of the last run and what it showed of them."""
+
+    points: Ints
+    cycles: float
+    estimates: Estimates
+
+
+def evolve(
+    grid: Grid,
+    sampler: Sampler,
+    points: Ints,
+    cost: float,
+    settings: Settings,
+    random: Generator,
+    progress: Progress = no_progress,
+) -> Population:
+    """From these points, whose best costs about `cost`. Runs double in length when noise hides the gain."""
+    cycles, parents, idle = sampler.cycles_to_see(_FIRST_SHORTAGES, cost), 0, 0
+    for generation in range(_MOST_GENERATIONS):
+        most = max(sampler.cycles_for(_BUDGET_SHARE * settings.budget, len(points)), LEAST_CYCLES)
+        cycles = min(max(cycles, LEAST_CYCLES), most)
+        estimates = sampler.estimate(grid.quantities(points), cycles)
+        ranked = estimates.ranking(errors=1)
+        sampler.follow(ranked[0], points[ranked[0], 0] * grid.lot)
+        best = ranked[: int(SURVIVORS * settings.size)]
+        population = Population(points[best], cycles, estimates.of(best))
+
+        gain, noise = _gain_and_noise(estimates, ranked, parents)
+        sharp = noise <= _NOISE * settings.tolerance or cycles == most
+        idle = idle + 1 if sharp and gain <= max(noise, settings.tolerance / 2) else 0
+        if idle == _PATIENCE:
+            break
+        cycles *= 2 if gain <= 2 * noise and not sharp else 1
+        parents = len(best)
+        points = grid.allowed(_with_trials(population.points, settings.size, random))[: settings.size]
+        progress(generation / _MOST_GENERATIONS)
+    return population
+
+
+def _with_trials(parents: Ints, count: int, random: Generator) -> Floats:
+    """The parents, the neighbours of the best, and one parent plus a multiple of two others' difference."""
+    base, first, second = parents[random.integers(len(parents), size=(3, 2 * count))]
+    trials = base + random.choice(_SCALES, (2 * count, 1)) * (first - second)
+    return np.concatenate([parents, Grid.around(parents[0]), trials])
+
+
+def _gain_and_noise(estimates: Estimates, ranked: Ints, parents: int) -> tuple[float, float]:
+    """By what share the best few improve on the best few parents, and the standard error of such a share."""
+    few = max(parents // 4, 1)
+    new, old = ranked[:few], ranked[ranked < parents][:few]
+    loads, errors = estimates.worst_loads(1), estimates.worst_loads(1) - estimates.worst_loads(0)
+    if loads[new].max() > 1:  # the way to the targets comes first
+        scores, noise = loads.clip(1) ** ELASTICITY, ELASTICITY * np.median(errors[new] / loads[new])
+    else:
+        scores = estimates.means * loads.clip(1)
+        rivals = ranked[: 2 * few + 1]
+        paired = estimates.of(rivals).errors(estimates.costs[new[0]]) / scores[new[0]]
+        noise = np.hypot(np.median(paired), ELASTICITY * np.median(errors[rivals]))
+    return (float(np.log(scores[old].mean() / scores[new].mean())) if parents else np.inf), float(noise)

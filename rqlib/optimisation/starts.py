@@ -1,0 +1,64 @@
+"""Where a search starts: the policies that a textbook would try, and a design that fills the region."""
+
+import contextlib
+import math
+
+import numpy as np
+from numpy.random import Generator
+
+from rqlib.methods.heuristics.gamma import demand_to_cover
+from rqlib.methods.heuristics.solve import heuristic_solution
+from rqlib.model.arrays import Floats, Ints
+from rqlib.model.errors import InputError
+from rqlib.model.heuristic_names import HEURISTICS
+from rqlib.model.scenario import Scenario
+from rqlib.optimisation.grid import Grid
+from rqlib.optimisation.region import Region
+
+# In standard deviations. The last are for heavy tails, so that some simple policy meets any target.
+SAFETY_FACTORS = np.array([-1, 0, 0.5, 1, 1.5, 2, 2.5, 3, 4, 6, 10, 20, 50])
+_LOT_RANGE = 1e3  # a design keeps within this factor of the simple lot; later generations may leave it
+_DRAWS = 3  # points drawn for each that is wanted, since the region's bound rejects many
+
+
+def spread(scenario: Scenario) -> float:
+    """The standard deviation of the demand that r must cover, and no less than that of a mean order."""
+    return max(math.sqrt(demand_to_cover(scenario)[1]), scenario.demand_rate / scenario.arrival_rate)
+
+
+def simple_lot(scenario: Scenario) -> float:
+    """The economic order quantity, or a mean order if that is more."""
+    D = scenario.demand_rate
+    return max(math.sqrt(2 * scenario.ordering_cost * D / scenario.holding_cost), D / scenario.arrival_rate)
+
+
+def simple_points(grid: Grid) -> Ints:
+    """The heuristics' policies, and the simple lot with each safety factor.
+
+    Where both do not fit under max_stock, there is one policy that gives up r and one that gives up Q.
+    """
+    scenario, rows = grid.scenario, []
+    for name in reversed(HEURISTICS):
+        with contextlib.suppress(InputError):
+            solution = heuristic_solution(scenario, name)
+            rows.append((solution.Q, solution.r))
+    for r in demand_to_cover(scenario)[0] + SAFETY_FACTORS * spread(scenario):
+        rows += [(Q, r) for Q in (simple_lot(scenario), min(simple_lot(scenario), room(scenario) - r))]
+    return grid.allowed(grid.counted(np.array(rows)))
+
+
+def design(grid: Grid, region: Region, count: int, random: Generator) -> Floats:
+    """Up to `count` rows of Q and r in the region, from a Latin hypercube in log Q and r."""
+    usual = max(simple_lot(grid.scenario), grid.least_lots * grid.lot)
+    low, high = np.clip(region.lots, grid.least_lots * grid.lot, usual * _LOT_RANGE)
+    low = min(max(low, usual / _LOT_RANGE), high)
+    draws = _DRAWS * count
+    across, up = (np.array([random.permutation(draws) for _ in range(2)]) + random.random((2, draws))) / draws
+    Q = low * (high / low) ** across
+    lowest, highest = region.levels(Q)
+    return region.holds(np.column_stack([Q, lowest + up * (highest - lowest)]))[:count]
+
+
+def room(scenario: Scenario) -> float:
+    """The most that r + Q may be."""
+    return math.inf if scenario.max_stock is None else scenario.max_stock
