@@ -1,6 +1,6 @@
 """What a policy costs: exactly where that is possible, by simulation elsewhere."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import overload
 
@@ -101,9 +101,13 @@ def assess(
     method: str = "auto",
     *,
     top_up: bool = True,
+    customers: Mapping[Policy, float] | None = None,
     progress: Progress = no_progress,
 ) -> list[Result]:
-    """As `evaluate` on checked input, with stalls noted in the results and not warned of."""
+    """As `evaluate` on checked input, with stalls noted in the results and not warned of.
+
+    `customers` holds, for any policy, the most that topping up may simulate.
+    """
     if not policies:
         return []
     plan = scenario_plan(scenario)
@@ -131,7 +135,7 @@ def assess(
     rest = [policy for policy, outcome in zip(policies, outcomes, strict=True) if isinstance(outcome, str)]
     last_part = part_of(progress, 1 - len(rest) / len(policies), len(rest) / len(policies))
     if rest and method == "auto" and top_up:
-        simulated = iter(simulate_to_precision(scenario, rest, plan, PRECISION, progress=last_part))
+        simulated = iter(simulate_to_precision(scenario, rest, plan, PRECISION, last_part, customers))
     else:
         simulated = iter(simulate(scenario, rest, plan, progress=last_part) if rest else [])
     results = [

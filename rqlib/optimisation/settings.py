@@ -11,7 +11,7 @@ class Settings:
     exact: bool  # whether a simulated choice is polished by the exact method, where that applies
 
 
-THOROUGH = Settings(tolerance=0.0005, budget=2e10, size=128, exact=True)
+THOROUGH = Settings(tolerance=0.0015, budget=1.2e10, size=128, exact=True)
 # For hundreds of optima that are published.
 STEADY = Settings(tolerance=0.001, budget=5e8, size=64, exact=False)
 # For hundreds of searches at a time, whose inputs or use are far less precise than this.

@@ -1,5 +1,6 @@
 """Simulating until the answer is sharp enough."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +17,7 @@ from rqlib.model.result import Progress, Result, no_progress, part_of
 from rqlib.model.scenario import Scenario
 
 _COPIES = 4
-_MOST_CUSTOMERS = 2.5e9  # for one policy: some twenty seconds
+MOST_CUSTOMERS = 2.5e9  # for one policy: some twenty seconds
 _STAGE = (30, 20_000)  # the fewest and the most replications that are added at a time
 _NUMBERS = 4_000_000  # the most that one stage holds
 _SHARP_MISS = (
@@ -25,12 +26,17 @@ _SHARP_MISS = (
 
 
 def simulate_to_precision(
-    scenario: Scenario, policies: list[Policy], plan: Plan, precision: float, progress: Progress = no_progress
+    scenario: Scenario,
+    policies: list[Policy],
+    plan: Plan,
+    precision: float,
+    progress: Progress = no_progress,
+    customers: Mapping[Policy, float] | None = None,
 ) -> list[Result]:
     """Add replications until an error is within `precision` times its cost, and each target is settled.
 
-    It stops short of that where it would take long; the results' errors tell. The stages are the same for
-    every policy, and each leaves when it is done, so none depends on the others.
+    It stops short of that once a policy has met its number of `customers`, or else MOST_CUSTOMERS; the
+    results' errors tell. The stages are the same for every policy, and each leaves when it is done.
     """
     require_within_limits(scenario, plan, len(policies))
     columns = account_count(scenario) + 2 * len(scenario.customers)
@@ -38,16 +44,18 @@ def simulate_to_precision(
     results: list[Result] = []
     while len(results) < len(policies):
         some = policies[len(results) : len(results) + at_a_time]
+        most = np.array([(customers or {}).get(policy, MOST_CUSTOMERS) for policy in some])
         part = part_of(progress, len(results) / len(policies), len(some) / len(policies))
-        results += _in_stages(scenario, some, plan, precision, part)
+        results += _in_stages(scenario, some, plan, precision, part, most)
     return results
 
 
 def _in_stages(
-    scenario: Scenario, policies: list[Policy], plan: Plan, precision: float, progress: Progress
+    scenario: Scenario, policies: list[Policy], plan: Plan, precision: float, progress: Progress, most: Floats
 ) -> list[Result]:
     rows, allowed, accounts = as_rows(scenario, policies), allowed_misses(scenario), account_count(scenario)
-    affordable = min(MAX_REPLICATIONS, int(_MOST_CUSTOMERS / (scenario.arrival_rate * plan.days + 200)))
+    limits = np.minimum(most // (scenario.arrival_rate * plan.days + 200), MAX_REPLICATIONS)
+    affordable = int(limits.max())
     dearest = max(customer.lost_order_cost for customer in scenario.customers)
     totals = np.zeros((len(rows), accounts + len(allowed)))
     sums, squares = np.zeros((2, len(rows), 1 + len(allowed)))  # of the cost, and of each share missed
@@ -72,7 +80,7 @@ def _in_stages(
         # A dear shortage may be too rare to have happened yet. The rule of three bounds what it could add.
         errors[:, 0] = np.maximum(errors[:, 0], 3 * dearest / (count * (plan.days - plan.warm_up)))
         excess = np.maximum(_excess(errors[:, 0], precision * means[:, 0]), _doubt(means, errors, allowed))
-        done = (excess <= 1) | (count >= affordable)
+        done = (excess <= 1) | (count >= limits[running])
         for place, error in zip(running[done], errors[done, 0], strict=True):
             mean = (totals[place] / count).clip(0)
             asked = mean[accounts:].reshape(-1, 2)
