@@ -101,12 +101,12 @@ def assess(
     method: str = "auto",
     *,
     top_up: bool = True,
-    customers: Mapping[Policy, float] | None = None,
+    seconds: Mapping[Policy, float] | None = None,
     progress: Progress = no_progress,
 ) -> list[Result]:
     """As `evaluate` on checked input, with stalls noted in the results and not warned of.
 
-    `customers` holds, for any policy, the most that topping up may simulate.
+    `seconds` holds, for any policy, the nominal time that topping up may take.
     """
     if not policies:
         return []
@@ -135,7 +135,7 @@ def assess(
     rest = [policy for policy, outcome in zip(policies, outcomes, strict=True) if isinstance(outcome, str)]
     last_part = part_of(progress, 1 - len(rest) / len(policies), len(rest) / len(policies))
     if rest and method == "auto" and top_up:
-        simulated = iter(simulate_to_precision(scenario, rest, plan, PRECISION, last_part, customers))
+        simulated = iter(simulate_to_precision(scenario, rest, plan, PRECISION, last_part, seconds))
     else:
         simulated = iter(simulate(scenario, rest, plan, progress=last_part) if rest else [])
     results = [

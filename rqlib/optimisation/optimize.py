@@ -13,8 +13,7 @@ from rqlib.model.result import Optimum, Progress, no_progress, no_stock_result, 
 from rqlib.model.scenario import Scenario, require_scenario
 from rqlib.optimisation.search import search
 
-# The most customers on which a simulated cost is reported: a few seconds, and a few tenths of a second.
-_FOR_THE_BEST, _FOR_A_HEURISTIC = 3e8, 3e7
+_FOR_THE_BEST, _FOR_A_HEURISTIC = 2.5, 0.3  # the most nominal seconds for simulating a reported cost
 NO_STOCK_NOTE = "Not stocking the item at all is cheapest: losing every order costs less than any policy."
 
 
@@ -44,9 +43,9 @@ def optimize(scenario: Scenario, *, seed: int | None = None, progress: Progress 
             policies[name] = usable_policy(scenario, name, scenario.unit)
         except InputError:
             notes.append(f"The {name} heuristic gives no policy here: its Q is not positive.")
-    customers = {policy: _FOR_A_HEURISTIC for policy in policies.values() if policy != found.policy}
-    customers = dict.fromkeys(policies.values(), _FOR_THE_BEST) | customers
-    assessed = assess(scenario, list(policies.values()), customers=customers, progress=part_of(progress, 0.8, 0.2))
+    seconds = {policy: _FOR_A_HEURISTIC for policy in policies.values() if policy != found.policy}
+    seconds = dict.fromkeys(policies.values(), _FOR_THE_BEST) | seconds
+    assessed = assess(scenario, list(policies.values()), seconds=seconds, progress=part_of(progress, 0.8, 0.2))
     results = dict(zip(policies, assessed, strict=True))
     result = results.get("best") or replace(no_stock_result(scenario), notes=idle_notes(scenario))
     result = replace(result, notes=(*notes, *result.notes))

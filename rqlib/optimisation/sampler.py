@@ -11,8 +11,9 @@ from rqlib.methods.limits import allowed_misses
 from rqlib.methods.pricing import PAID, SHORT, asked_per_day, prices
 from rqlib.methods.simulation.book import WIDTH
 from rqlib.methods.simulation.draws import Demand
-from rqlib.methods.simulation.plan import DRAWING, MAX_REPLICATIONS, Plan, time_scale
+from rqlib.methods.simulation.plan import MAX_REPLICATIONS, Plan, time_scale
 from rqlib.methods.simulation.sample import sample
+from rqlib.methods.simulation.timing import seconds_per_day
 from rqlib.model.arrays import Floats, Ints
 from rqlib.model.errors import InputError
 from rqlib.model.scenario import Scenario
@@ -22,7 +23,6 @@ _WARM_UP = 5  # cycles
 # A long run is cut into enough replications for control variates, and a short one spares the warm-ups.
 _FEW, _MANY, _LONG = 8, 32, 1_000
 _COPIES = 4  # the most of one policy, opening at different points of its cycle
-_EVENTS = 200  # in a cycle at which the kernel stops; it passes other customers ten times as fast
 _LONGEST_CYCLE = 20  # in time scales; a policy with a longer one is all but stalled
 _MOST_CUSTOMERS = 2e6  # in a cycle, or for one allowed miss: a search on more would take many minutes
 
@@ -44,7 +44,7 @@ class Estimates:
 
     @cached_property
     def means(self) -> Floats:
-        return self.costs.mean(axis=1)
+        return self.costs.mean(axis=1).clip(1e-300)  # control variates can overshoot on a rare shortage
 
     @cached_property
     def load_errors(self) -> Floats:
@@ -83,13 +83,15 @@ def _standard_error(values: Floats, unseen: Floats | float) -> Floats:
 class Sampler:
     """Every call draws fresh customers, so that a lucky policy is not lucky twice.
 
-    Run lengths are counted in cycles of the policy that it follows, and `spent` is the work done so far.
+    Run lengths are counted in cycles of the policy that it follows, and `spent` in nominal seconds.
     """
 
     def __init__(self, scenario: Scenario, demand: Demand | None = None) -> None:
         self.scenario, self._demand = scenario, demand
         self.cycle, self.spent = time_scale(scenario), 0.0
         self._next = MAX_REPLICATIONS  # reported results use the replications below this number
+        # Until a run has shown better, the time is estimated for a policy that is always short.
+        self._accounts = np.array([[0, 1 / self.cycle, *asked_per_day(scenario).ravel(), 0]])
         self._targets = allowed_misses(scenario) < 1
         self._allowed = allowed_misses(scenario)[self._targets]
 
@@ -102,12 +104,10 @@ class Sampler:
         self._days_per_miss = np.maximum(days, 1 / rates[self._targets]) / self._allowed
         _require_affordable(scenario, self.cycle, self._days_per_miss.max(initial=0))
 
-    def cycles_for(self, work: float, policies: int) -> float:
-        """What so much work pays for."""
-        customers, period = self.scenario.arrival_rate * self.cycle, self.scenario.review_period
-        events = min(_EVENTS, 4 * self.cycle / period) if period else _EVENTS
-        busy = min(customers, events + customers / 10)
-        return work / (customers * DRAWING + policies * self._copies(policies) * busy)
+    def cycles_for(self, seconds: float, policies: int) -> float:
+        """What so many nominal seconds pay for, if the policies are like the last."""
+        per_day = seconds_per_day(self.scenario, policies * self._copies(policies), self._accounts)
+        return seconds / (per_day * self.cycle)
 
     def cycles_to_see(self, shortages: float, cost: float) -> float:
         """In which so many shortages come to this cost per day, and to what the targets allow."""
@@ -122,9 +122,9 @@ class Sampler:
         seed = scenario.simulation.seed
         plan = Plan(warm_up + days, warm_up, count, seed, self._next, staggered=True, any_opening=True)
         self._next += count
-        self.spent += (cycles + _WARM_UP * count) / self.cycles_for(1, len(policies))
         drawn = sample(scenario, policies, plan, self._demand, copies=self._copies(len(policies)))
-        self._orders = drawn.accounts[..., PAID].mean(axis=1)
+        self._accounts = drawn.accounts.mean(axis=1)
+        self.spent += (cycles + _WARM_UP * count) / self.cycles_for(1, len(policies))
         return Estimates(
             costs=drawn.costs,
             loads=drawn.misses[..., self._targets] / self._allowed,
@@ -136,7 +136,7 @@ class Sampler:
     def follow(self, place: int, Q: float) -> None:
         """Take the cycle from a policy of the last estimate. If it loses much, that is longer than Q / D."""
         scenario = self.scenario
-        cycle = max(Q / scenario.demand_rate, 0.5 / max(self._orders[place], 1e-300))
+        cycle = max(Q / scenario.demand_rate, 0.5 / max(self._accounts[place, PAID], 1e-300))
         self.cycle = min(max(cycle, time_scale(scenario, lot=0)), _LONGEST_CYCLE * time_scale(scenario))
 
     def _copies(self, policies: int) -> int:

@@ -36,7 +36,8 @@ from rqlib.optimisation.settings import THOROUGH, Settings
 _DESIGN = 4  # generations' worth of policies in the first
 _SIMPLE_CYCLES = 2_000  # enough to know a cost to a few percent, and a rough bound serves as well as any
 _SIMPLE_SHARE = 1 / 100  # of the budget, at most
-_RARE = 10  # tolerances that one unseen shortage may come to, before simulation is not trusted to rank
+_SHORTAGES = 10  # if fewer than this come to the tolerance, luck in their number decides the ranking
+_WORTH_A_NOTE = 0.01  # a share of the cost
 
 
 @dataclass(frozen=True)
@@ -111,19 +112,20 @@ def _by_simulation(
 
     population = evolve(grid, sampler, points, cost, settings, random, part_of(progress, 0, 0.4))
     proposed = fitted_optima(grid, sampler, population, settings, random)
-    trusted, notes = _if_shortages_are_rare(grid, sampler, population.estimates.means[0], settings)
+    trusted = _if_shortages_are_rare(grid, sampler, population.estimates.means[0], settings)
     points = grid.allowed(np.vstack([*trusted, proposed, population.points, simple[:_DESIGN]]))
-    left, estimates = select(
+    chosen = select(
         sampler, grid.quantities(points), 2 * population.cycles, settings, part_of(progress, 0.4, 0.6)
     )
 
-    point, cost = polished(grid, points[left]) if settings.exact else (points[left[0]], math.inf)
+    points, estimates = points[chosen.places], chosen.estimates
+    point, cost = polished(grid, points) if settings.exact else (points[0], math.inf)
     if cost < math.inf:
         return _if_it_pays(grid, point, scenario.no_stock_cost - cost)
     _require_targets(grid, point, estimates.loads[0].mean(axis=0), _least_loads(estimates))
     baseline = estimates.no_stock_costs * (1 - LEAST_SAVING)
     saving = baseline.mean() - estimates.means[0] - SURE * estimates.errors(baseline)[0]
-    return replace(_if_it_pays(grid, point, saving), notes=notes)
+    return replace(_if_it_pays(grid, point, saving), notes=_doubt_notes(chosen.doubt))
 
 
 def _ranked(grid: Grid, sampler: Sampler, simple: Ints, settings: Settings) -> tuple[Ints, float]:
@@ -137,25 +139,27 @@ def _ranked(grid: Grid, sampler: Sampler, simple: Ints, settings: Settings) -> t
     return simple[ranked], costs[ranked[0]] if estimates.worst_loads(SURE)[ranked[0]] <= 1 else costs.max()
 
 
-def _if_shortages_are_rare(
-    grid: Grid, sampler: Sampler, cost: float, settings: Settings
-) -> tuple[list[Ints], tuple[str, ...]]:
-    """Policies to prefer unless simulation shows better, and a note, if it would see too few shortages.
+def _if_shortages_are_rare(grid: Grid, sampler: Sampler, cost: float, settings: Settings) -> list[Ints]:
+    """A policy to prefer unless simulation shows a better, if the budget pays for only a few shortages.
 
-    When shortages are that rare it matters little whether the customer waits, and that has an exact optimum.
+    When they are that rare it matters little whether the customer waits, and that has an exact optimum.
     """
     scenario = grid.scenario
-    unseen = sampler.one_shortage / (sampler.cycles_for(settings.budget, settings.size) * sampler.cycle)
-    if not settings.exact or unseen * _RARE < settings.tolerance * cost:
-        return [], ()
+    needed = _SHORTAGES * sampler.one_shortage / (settings.tolerance * cost * sampler.cycle)
+    if not settings.exact or scenario.lead_time_variance or needed < sampler.cycles_for(settings.budget, 1):
+        return []
     waiting = tuple(replace(customer, when_short="wait") for customer in scenario.customers)
-    twin = replace(scenario, customers=waiting, lead_time=scenario.mean_lead_time)
-    best = None if scenario.lead_time_variance else global_optimum(replace(grid, scenario=twin))
-    note = (
-        "Shortages are so rare and dear that the search could simulate few of them: one more or less moves "
-        f"a cost by {unseen / cost:.2%}. The policy may be dearer than the optimum by several times that."
+    best = global_optimum(replace(grid, scenario=replace(scenario, customers=waiting)))
+    return [best.point] if best else []
+
+
+def _doubt_notes(doubt: float) -> tuple[str, ...]:
+    if doubt <= _WORTH_A_NOTE:
+        return ()
+    return (
+        f"The search ran out of time before it could rule out a policy that is {min(doubt, 1):.1%} cheaper. "
+        "Shortages here are too rare, or too near what a target allows, for simulation to settle the choice.",
     )
-    return [best.point] if best else [], (note,)
 
 
 def _least_loads(estimates: Estimates) -> Floats:

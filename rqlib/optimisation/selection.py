@@ -4,7 +4,10 @@ Replications are added in batches that double. A policy leaves once it clearly m
 cannot beat the leader by the tolerance. The budget can end this early, so their guarantee is not claimed.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
+from scipy.special import ndtr
 
 from rqlib.model.arrays import Floats, Ints
 from rqlib.model.result import Progress, no_progress
@@ -17,24 +20,33 @@ _FIRST_BATCH = 32
 _LEAST_LENGTH = 8  # cycles in a replication
 
 
-def select(
-    sampler: Sampler, policies: Floats, cycles: float, settings: Settings, progress: Progress = no_progress
-) -> tuple[Ints, Estimates]:
+@dataclass(frozen=True)
+class Selected:
     """The places of the policies that remain, with the chosen one first, and their estimates.
 
-    The first batch is `cycles` long. Among policies that cannot be told apart, the earliest is chosen.
+    `doubt` is the share of the cost that another of them may yet save.
     """
+
+    places: Ints
+    estimates: Estimates
+    doubt: float
+
+
+def select(
+    sampler: Sampler, policies: Floats, cycles: float, settings: Settings, progress: Progress = no_progress
+) -> Selected:
+    """The first batch is `cycles` long. Of policies that cannot be told apart, the earliest is chosen."""
     length, running = max(cycles / _FIRST_BATCH, _LEAST_LENGTH), np.arange(len(policies))
     estimates = sampler.estimate(policies, length * _FIRST_BATCH, _FIRST_BATCH)
     while True:
         leader = _leader(estimates)
-        stays, undecided = _rivals(estimates, leader, settings.tolerance)
-        affordable = sampler.cycles_for(settings.budget - sampler.spent, stays.sum()) / length
+        rivals, doubt = _rivals(estimates, leader)
+        stays = np.append(leader, rivals[rivals != leader])
+        affordable = sampler.cycles_for(settings.budget - sampler.spent, len(stays)) / length
         batch = int(min(estimates.costs.shape[1], affordable))
-        if not undecided or batch < _FIRST_BATCH:
-            order = np.append(leader, np.flatnonzero(stays & (running != running[leader])))
-            return running[order], estimates.of(order)
-        running, estimates = running[stays], estimates.of(np.flatnonzero(stays))
+        if doubt <= settings.tolerance or batch < _FIRST_BATCH:
+            return Selected(running[stays], estimates.of(stays), doubt)
+        running, estimates = running[np.sort(stays)], estimates.of(np.sort(stays))
         estimates = estimates.joined(sampler.estimate(policies[running], length * batch, batch))
         progress(min(sampler.spent / settings.budget, 1))
 
@@ -47,17 +59,15 @@ def _leader(estimates: Estimates) -> int:
     return int(np.argmax((loads <= max(loads[best], 1)) & (above <= allowance)))
 
 
-def _rivals(estimates: Estimates, leader: int, tolerance: float) -> tuple[np.ndarray, bool]:
-    """Which policies stay in, and whether any of them is worth more replications."""
-    sure, means = estimates.worst_loads(SURE) <= 1, estimates.means
-    stays = estimates.worst_loads(-SURE) <= 1
-    if not sure[leader]:
-        undecided = stays.any()
-    else:
-        hope = means[leader] - means + _CLEAR * estimates.errors(estimates.costs[leader])
-        stays &= hope > 0
-        undecided = np.any(stays & (hope > tolerance * means[leader]) & (estimates.worst_loads(0) <= 1))
-        # The leader may yet prove to miss a target, and then a safer policy must be left to turn to.
-        stays[estimates.ranking(2 * SURE)[0]] = True
-    stays[leader] = True
-    return stays, bool(undecided)
+def _rivals(estimates: Estimates, leader: int) -> tuple[Ints, float]:
+    """The policies that stay in, and the most that one may save, discounted if it seems to miss a target."""
+    possible = estimates.worst_loads(-SURE) <= 1
+    if estimates.worst_loads(SURE)[leader] > 1:
+        return np.flatnonzero(possible), float(possible.any())
+    saving, errors = estimates.means[leader] - estimates.means, estimates.errors(estimates.costs[leader])
+    stays = possible & (saving + _CLEAR * errors > 0)
+    slack = ((1 - estimates.loads.mean(axis=1)) / estimates.load_errors).min(axis=1, initial=0)
+    hopes = (saving + errors) * 2 * ndtr(slack) * stays / estimates.means[leader]
+    # The leader may yet prove to miss a target, and then a safer policy must be left to turn to.
+    stays[estimates.ranking(2 * SURE)[0]] = True
+    return np.flatnonzero(stays), float(hopes.max())

@@ -13,7 +13,7 @@ from rqlib.rationing.best import PRECISION, BestRule, best_rule
 from rqlib.rationing.scope import NoBestRule, scope_notes
 
 # Reserves are priced to ±0.1%, so the last hundredth of a percent is not worth seconds of searching.
-_SETTINGS = replace(THOROUGH, budget=5e9)
+_SETTINGS = replace(THOROUGH, budget=3.0)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -48,7 +48,7 @@ def test_they_more_than_halve_the_variance_of_the_papers_case():
 
 def test_auto_allows_for_a_dear_shortage_that_has_not_happened_yet(monkeypatch):
     """With unit orders min/max is (Q, r), so the closed form holds. The runs are too short to meet a loss."""
-    monkeypatch.setattr(precision, "MOST_CUSTOMERS", 2e6)
+    monkeypatch.setattr(precision, "MOST_SECONDS", 0.02)
     scenario, policy = one_type(shortage_cost=1e10), Policy(26, 25)
     simulated = evaluate(replace(scenario, reorder="up_to"), policy)
     assert simulated.shortage == 0

@@ -16,7 +16,7 @@ from rqlib.optimisation.settings import THOROUGH
 from rqlib.optimisation.search import cheapest_policy
 from rqlib.optimisation.surface import Surface, cost_surface
 
-_SETTINGS = replace(THOROUGH, budget=1e8)
+_SETTINGS = replace(THOROUGH, budget=0.2)
 _MAP_POINTS, _MAP_REPLICATIONS = 20, 4
 
 Range = tuple[float, float]

@@ -11,13 +11,14 @@ from rqlib.methods.pricing import account_count, priced
 from rqlib.methods.simulation.plan import MAX_REPLICATIONS, Plan, require_within_limits
 from rqlib.methods.simulation.sample import sample
 from rqlib.methods.simulation.stock import as_rows
+from rqlib.methods.simulation.timing import seconds_per_day
 from rqlib.model.arrays import Floats
 from rqlib.model.policy import Policy
 from rqlib.model.result import Progress, Result, no_progress, part_of
 from rqlib.model.scenario import Scenario
 
 _COPIES = 4
-MOST_CUSTOMERS = 2.5e9  # for one policy: some twenty seconds
+MOST_SECONDS = 20.0  # nominal ones, for one policy
 _STAGE = (30, 20_000)  # the fewest and the most replications that are added at a time
 _NUMBERS = 4_000_000  # the most that one stage holds
 _SHARP_MISS = (
@@ -31,11 +32,11 @@ def simulate_to_precision(
     plan: Plan,
     precision: float,
     progress: Progress = no_progress,
-    customers: Mapping[Policy, float] | None = None,
+    seconds: Mapping[Policy, float] | None = None,
 ) -> list[Result]:
     """Add replications until an error is within `precision` times its cost, and each target is settled.
 
-    It stops short of that once a policy has met its number of `customers`, or else MOST_CUSTOMERS; the
+    It stops short of that once a policy has taken its nominal `seconds`, or else MOST_SECONDS; the
     results' errors tell. The stages are the same for every policy, and each leaves when it is done.
     """
     require_within_limits(scenario, plan, len(policies))
@@ -44,7 +45,7 @@ def simulate_to_precision(
     results: list[Result] = []
     while len(results) < len(policies):
         some = policies[len(results) : len(results) + at_a_time]
-        most = np.array([(customers or {}).get(policy, MOST_CUSTOMERS) for policy in some])
+        most = np.array([(seconds or {}).get(policy, MOST_SECONDS) for policy in some])
         part = part_of(progress, len(results) / len(policies), len(some) / len(policies))
         results += _in_stages(scenario, some, plan, precision, part, most)
     return results
@@ -54,8 +55,7 @@ def _in_stages(
     scenario: Scenario, policies: list[Policy], plan: Plan, precision: float, progress: Progress, most: Floats
 ) -> list[Result]:
     rows, allowed, accounts = as_rows(scenario, policies), allowed_misses(scenario), account_count(scenario)
-    limits = np.minimum(most // (scenario.arrival_rate * plan.days + 200), MAX_REPLICATIONS)
-    affordable = int(limits.max())
+    days = plan.days + 200 / scenario.arrival_rate  # setting a replication up has its price too
     dearest = max(customer.lost_order_cost for customer in scenario.customers)
     totals = np.zeros((len(rows), accounts + len(allowed)))
     sums, squares = np.zeros((2, len(rows), 1 + len(allowed)))  # of the cost, and of each share missed
@@ -80,7 +80,9 @@ def _in_stages(
         # A dear shortage may be too rare to have happened yet. The rule of three bounds what it could add.
         errors[:, 0] = np.maximum(errors[:, 0], 3 * dearest / (count * (plan.days - plan.warm_up)))
         excess = np.maximum(_excess(errors[:, 0], precision * means[:, 0]), _doubt(means, errors, allowed))
-        done = (excess <= 1) | (count >= limits[running])
+        per_day = [seconds_per_day(scenario, _COPIES, each[None, :accounts] / count) for each in totals[running]]
+        limits = np.minimum(most[running] / per_day // days, MAX_REPLICATIONS)
+        done, affordable = (excess <= 1) | (count >= limits), int(limits.max())
         for place, error in zip(running[done], errors[done, 0], strict=True):
             mean = (totals[place] / count).clip(0)
             asked = mean[accounts:].reshape(-1, 2)

@@ -95,9 +95,9 @@ def short_exponentials(bits: NDArray[int32], out: NDArray[float32]) -> None:
 def normal(counter: uint64) -> tuple[float, uint64]:
     """By rejection from the exponential, with a random sign."""
     while True:
-        x, y = exponential(counter + uint64(1)), exponential(counter + uint64(2))
+        x, u = exponential(counter + uint64(1)), uniform(counter + uint64(2))
         counter += uint64(3)
-        if 2 * y > (x - 1) ** 2:
+        if 2 * (1 - u) > (x - 1) ** 2 or 2 * minus_log(u) > (x - 1) ** 2:  # the first mostly spares the log
             return math.copysign(x, uniform(counter) - 0.5), counter
 
 
@@ -113,5 +113,6 @@ def gamma(shape: float, counter: uint64) -> tuple[float, uint64]:
         z, counter = normal(counter)
         counter += uint64(1)
         v = (1 + z / math.sqrt(9 * d)) ** 3
-        if v > 0 and -exponential(counter) < z * z / 2 + d * (1 - v + math.log(v)):
+        squeezed = uniform(counter) < 1 - 0.0331 * z**4
+        if v > 0 and (squeezed or -exponential(counter) < z * z / 2 + d * (1 - v + math.log(v))):
             return max(factor * d * v, 1e-200), counter
