@@ -10,10 +10,11 @@ import numpy as np
 from numpy.random import Generator
 
 from rqlib.model.arrays import Floats, Ints
-from rqlib.model.result import Progress, no_progress
 from rqlib.optimisation.grid import Grid
-from rqlib.optimisation.sampler import LEAST_CYCLES, Estimates, Sampler
+from rqlib.optimisation.region import Region
+from rqlib.optimisation.sampler import LEAST_CYCLES, SURE, Estimates, Sampler
 from rqlib.optimisation.settings import Settings
+from rqlib.optimisation.starts import spread
 
 SURVIVORS = 1 / 4  # of the policies in a generation
 # Near the optimum, 1% more misses save about this many percent of the cost. It only sets run lengths.
@@ -21,9 +22,11 @@ ELASTICITY = 0.25
 _MOST_GENERATIONS = 40
 _BUDGET_SHARE = 1 / 40  # the most for one generation; only the last few use it, so selection keeps over half
 _FIRST_SHORTAGES = 20  # that the first generations must be long enough to show
+_DOUBLINGS = 5  # from the first runs to the longest; shorter ones would save no time worth having
 _PATIENCE = 2  # generations in a row without a gain
 _NOISE = 3  # tolerances of noise that are left for the later stages to remove
-_SCALES = (0.3, 0.5, 0.7, 1.0, 1.0)  # of a difference; 1 keeps the patterns of listed sizes
+_SCALES = (0.3, 0.5, 0.7, 1.0, 1.0, 2.0)  # of a difference; whole ones keep the patterns of listed sizes
+_NEAR = 0.8  # a load
 
 
 @dataclass(frozen=True)
@@ -34,23 +37,34 @@ class Population:
     cycles: float
     estimates: Estimates
 
+    def blur(self, grid: Grid) -> float:
+        """About the steps of r that change a load by its standard error; 0 if no target is near."""
+        loads, near = self.estimates.worst_loads, self.estimates.worst_loads(SURE).max() > _NEAR
+        return float(np.median(loads(1) - loads(0))) * near * spread(grid.scenario) / grid.step
+
+
+def first_cycles(sampler: Sampler, cost: float, settings: Settings) -> float:
+    """The length of the first runs, for an optimum that costs about so much."""
+    most = sampler.cycles_for(_BUDGET_SHARE * settings.budget, settings.size)
+    return min(max(sampler.cycles_to_see(_FIRST_SHORTAGES, cost), most / 2**_DOUBLINGS), most / 4)
+
 
 def evolve(
     grid: Grid,
     sampler: Sampler,
+    region: Region,
     points: Ints,
-    cost: float,
+    cycles: float,
     settings: Settings,
     random: Generator,
-    progress: Progress = no_progress,
 ) -> Population:
-    """From these points, whose best costs about `cost`. Runs double in length when noise hides the gain."""
-    cycles, parents, idle = sampler.cycles_to_see(_FIRST_SHORTAGES, cost), 0, 0
-    for generation in range(_MOST_GENERATIONS):
-        most = max(sampler.cycles_for(_BUDGET_SHARE * settings.budget, len(points)), LEAST_CYCLES)
+    """From these points. Runs are `cycles` long at first, and double whenever noise hides the gain."""
+    parents, idle = 0, 0
+    for _ in range(_MOST_GENERATIONS):
+        most = max(sampler.cycles_for(_BUDGET_SHARE * settings.budget, settings.size), LEAST_CYCLES)
         cycles = min(max(cycles, LEAST_CYCLES), most)
         estimates = sampler.estimate(grid.quantities(points), cycles)
-        ranked = estimates.ranking(errors=1)
+        ranked = estimates.ranking(errors=0)
         sampler.follow(ranked[0], points[ranked[0], 0] * grid.lot)
         best = ranked[: int(SURVIVORS * settings.size)]
         population = Population(points[best], cycles, estimates.of(best))
@@ -61,29 +75,34 @@ def evolve(
         if idle == _PATIENCE:
             break
         cycles *= 2 if gain <= 2 * noise and not sharp else 1
-        parents = len(best)
-        points = grid.allowed(_with_trials(population.points, settings.size, random))[: settings.size]
-        progress(generation / _MOST_GENERATIONS)
+        trials = _trials(population, grid, 2 * settings.size, random)
+        trials[:, 0] = trials[:, 0].clip(*sorted(np.array(region.lots) / grid.lot))
+        parents, points = len(best), grid.allowed(np.vstack([population.points, trials]))[: settings.size]
     return population
 
 
-def _with_trials(parents: Ints, count: int, random: Generator) -> Floats:
-    """The parents, the neighbours of the best, and one parent plus a multiple of two others' difference."""
-    base, first, second = parents[random.integers(len(parents), size=(3, 2 * count))]
-    trials = base + random.choice(_SCALES, (2 * count, 1)) * (first - second)
-    return np.concatenate([parents, Grid.around(parents[0]), trials])
+def _trials(population: Population, grid: Grid, count: int, random: Generator) -> Floats:
+    """The best point's neighbours, and then one parent plus a multiple of two others' difference.
+
+    Differences shrink as the parents gather, so r is also moved by as much as the targets are uncertain.
+    """
+    parents = population.points
+    base, first, second = parents[random.integers(len(parents), size=(3, count))]
+    trials = base + random.choice(_SCALES, (count, 1)) * (first - second)
+    trials[:, 1] += random.normal(size=count) * population.blur(grid)
+    return np.vstack([grid.around(parents[0]), trials])
 
 
 def _gain_and_noise(estimates: Estimates, ranked: Ints, parents: int) -> tuple[float, float]:
     """By what share the best few improve on the best few parents, and the standard error of such a share."""
     few = max(parents // 4, 1)
     new, old = ranked[:few], ranked[ranked < parents][:few]
-    loads, errors = estimates.worst_loads(1), estimates.worst_loads(1) - estimates.worst_loads(0)
+    loads, errors = estimates.worst_loads(0), estimates.worst_loads(1) - estimates.worst_loads(0)
     if loads[new].max() > 1:  # the way to the targets comes first
         scores, noise = loads.clip(1) ** ELASTICITY, ELASTICITY * np.median(errors[new] / loads[new])
     else:
         scores = estimates.means * loads.clip(1)
         rivals = ranked[: 2 * few + 1]
         paired = estimates.of(rivals).errors(estimates.costs[new[0]]) / scores[new[0]]
-        noise = np.hypot(np.median(paired), ELASTICITY * np.median(errors[rivals]))
+        noise = np.hypot(np.median(paired), ELASTICITY * np.median(errors[rivals]) * (loads[rivals].max() > _NEAR))
     return (float(np.log(scores[old].mean() / scores[new].mean())) if parents else np.inf), float(noise)

@@ -5,11 +5,16 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
-from rqlib.model.arrays import Floats
+from rqlib.model.arrays import Floats, Ints
 from rqlib.optimisation.grid import Grid
+from rqlib.optimisation.region import Region
+from rqlib.optimisation.scan import first_grid, spanning
+from rqlib.optimisation.settings import Settings
 from rqlib.optimisation.starts import spread
 
 MOST_CLASSES = 4  # more types than this share reserves with those whose lost unit costs about the same
+_TRIES = 4  # times the settings' size
+_WITHOUT = 0.25  # the probability that a second class is served to the last unit too
 _SMALLEST = 0.05  # standard deviations of demand in a first reserve
 _LARGEST = 3  # times r + Q, which shuts a class out whatever the lot becomes
 
@@ -21,11 +26,15 @@ def with_classes(grid: Grid) -> Grid:
     return replace(grid, classes=tuple((ranks * min(MOST_CLASSES, len(worth)) // len(worth)).tolist()))
 
 
-def with_reserves(grid: Grid, policies: Floats, random: Generator) -> Floats:
-    """Rows of Q and r, in each of which some classes are given a reserve of any order of magnitude."""
-    shape = (len(policies), max(grid.classes) + 1)
-    low = _SMALLEST * spread(grid.scenario)
-    high = (_LARGEST * policies.sum(axis=1, keepdims=True)).clip(low)
+def first_tries(grid: Grid, region: Region, near: Ints, settings: Settings, random: Generator) -> Floats:
+    """Points with reserves of any order of magnitude: around the `near` ones, and all over the region."""
+    plain, sd = replace(grid, classes=()), spread(grid.scenario) / grid.step
+    around = np.repeat(near[:, :2], _TRIES * settings.size, axis=0).astype(float)
+    around[:, 1] -= sd * random.random(len(around))  # a reserve lets r be lower
+    points = np.vstack([around, np.repeat(spanning(plain, *first_grid(plain, region, settings)), 2, axis=0)])
+
+    shape, low = (len(points), max(grid.classes) + 1), _SMALLEST * sd
+    high = (_LARGEST * (points[:, :1] * grid.lot / grid.step + points[:, 1:])).clip(low)
     reserves = low * (high / low) ** random.random(shape)
-    served = random.integers(shape[1], size=(shape[0], 1))
-    return np.hstack([policies, reserves * (np.arange(shape[1]) != served) * (random.random(shape) < 0.75)])
+    served = np.arange(shape[1]) == random.integers(shape[1], size=(shape[0], 1))
+    return np.hstack([points, np.where(served | (random.random(shape) < _WITHOUT), 0, reserves)])

@@ -18,6 +18,7 @@ from rqlib.model.arrays import Floats, Ints
 from rqlib.model.errors import InputError
 from rqlib.model.scenario import Scenario
 
+SURE = 3.0  # standard errors by which a target must be met; chance does that once in 700 times
 LEAST_CYCLES = 48  # over all replications: the fewest have 6 each, which is about their warm-up
 _WARM_UP = 5  # cycles
 # A long run is cut into enough replications for control variates, and a short one spares the warm-ups.

@@ -1,7 +1,7 @@
 """The search for the cheapest policy, stage by stage.
 
 1. Simple policies give a cost to beat, and with it a region that is proved to hold the optimum.
-2. Differential evolution finds the best part of that region.
+2. A scan of that region, and differential evolution from there, find its best part.
 3. A response surface proposes the best points of that part.
 4. Ranking and selection chooses among them, the survivors and the simple policies.
 5. Exact costs polish the choice, where there are any.
@@ -24,16 +24,17 @@ from rqlib.model.result import Progress, no_progress, part_of
 from rqlib.model.scenario import LIMITS, Scenario
 from rqlib.optimisation import reserves, starts
 from rqlib.optimisation.backorders import global_optimum
-from rqlib.optimisation.evolution import evolve
+from rqlib.optimisation.evolution import evolve, first_cycles
 from rqlib.optimisation.grid import Grid
 from rqlib.optimisation.polish import polished
 from rqlib.optimisation.region import LEAST_SAVING, Region, ceiling_for
 from rqlib.optimisation.response import fitted_optima
-from rqlib.optimisation.sampler import Estimates, Sampler
-from rqlib.optimisation.selection import SURE, select
+from rqlib.optimisation.sampler import SURE, Estimates, Sampler
+from rqlib.optimisation.scan import scan
+from rqlib.optimisation.selection import select
 from rqlib.optimisation.settings import THOROUGH, Settings
 
-_DESIGN = 4  # generations' worth of policies in the first
+_SIMPLE_KEPT = 4  # the best of the simple policies, which go on to selection
 _SIMPLE_CYCLES = 2_000  # enough to know a cost to a few percent, and a rough bound serves as well as any
 _SIMPLE_SHARE = 1 / 100  # of the budget, at most
 _SHORTAGES = 10  # if fewer than this come to the tolerance, luck in their number decides the ranking
@@ -101,19 +102,19 @@ def _by_simulation(
 ) -> Found:
     scenario, random = grid.scenario, np.random.default_rng(grid.scenario.simulation.seed)
     simple, cost = _ranked(grid, sampler, simple, settings)
-    rows = starts.design(grid, Region(scenario, ceiling_for(scenario, cost)), _DESIGN * settings.size, random)
+    region, cycles = Region(scenario, ceiling_for(scenario, cost)), first_cycles(sampler, cost, settings)
     if grid.classes:
-        near = np.repeat(grid.quantities(simple[:1])[:, :2], _DESIGN * settings.size, axis=0)
-        near[:, 1] -= random.random(len(near)) * starts.spread(scenario)
-        rows = reserves.with_reserves(grid, np.vstack([near, rows]), random)
-    points = grid.allowed(np.vstack([simple, grid.counted(rows)]))
-    if not len(points):
+        tries = reserves.first_tries(grid, region, simple[:1], settings, random)
+    else:
+        tries = scan(grid, sampler, region, cycles, settings)
+    if not len(points := grid.allowed(np.vstack([simple, tries]))):
         return _no_stock(scenario)
-
-    population = evolve(grid, sampler, points, cost, settings, random, part_of(progress, 0, 0.4))
+    progress(0.1)
+    population = evolve(grid, sampler, region, points, cycles, settings, random)
+    progress(0.3)
     proposed = fitted_optima(grid, sampler, population, settings, random)
     trusted = _if_shortages_are_rare(grid, sampler, population.estimates.means[0], settings)
-    points = grid.allowed(np.vstack([*trusted, proposed, population.points, simple[:_DESIGN]]))
+    points = grid.allowed(np.vstack([*trusted, proposed, population.points, simple[:_SIMPLE_KEPT]]))
     chosen = select(
         sampler, grid.quantities(points), 2 * population.cycles, settings, part_of(progress, 0.4, 0.6)
     )
@@ -129,14 +130,18 @@ def _by_simulation(
 
 
 def _ranked(grid: Grid, sampler: Sampler, simple: Ints, settings: Settings) -> tuple[Ints, float]:
-    """The simple policies from the best on, and a cost that the optimum all but surely does not exceed."""
+    """The simple policies from the best on, and a cost that the optimum all but surely does not exceed.
+
+    If none is shown to meet the targets, max_stock bounds the region, or else the dearest has to.
+    """
     if not len(simple):
         return simple, math.inf
     cycles = min(_SIMPLE_CYCLES, sampler.cycles_for(_SIMPLE_SHARE * settings.budget, len(simple)))
     estimates = sampler.estimate(grid.quantities(simple), cycles)
     ranked, costs = estimates.ranking(SURE), estimates.means + SURE * estimates.errors()
-    # If none is shown to meet the targets, the dearest is the best guess there is.
-    return simple[ranked], costs[ranked[0]] if estimates.worst_loads(SURE)[ranked[0]] <= 1 else costs.max()
+    if estimates.worst_loads(SURE)[ranked[0]] <= 1:
+        return simple[ranked], costs[ranked[0]]
+    return simple[ranked], costs.max() if grid.scenario.max_stock is None else math.inf
 
 
 def _if_shortages_are_rare(grid: Grid, sampler: Sampler, cost: float, settings: Settings) -> list[Ints]:

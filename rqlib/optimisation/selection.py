@@ -11,10 +11,9 @@ from scipy.special import ndtr
 
 from rqlib.model.arrays import Floats, Ints
 from rqlib.model.result import Progress, no_progress
-from rqlib.optimisation.sampler import Estimates, Sampler
+from rqlib.optimisation.sampler import SURE, Estimates, Sampler
 from rqlib.optimisation.settings import Settings
 
-SURE = 3.0  # standard errors by which a target must be met; chance does that once in 700 times
 _CLEAR = 2.0  # standard errors of a difference in cost
 _FIRST_BATCH = 32
 _LEAST_LENGTH = 8  # cycles in a replication

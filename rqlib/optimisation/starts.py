@@ -1,24 +1,20 @@
-"""Where a search starts: the policies that a textbook would try, and a design that fills the region."""
+"""Where a search starts: the policies that a textbook would try."""
 
 import contextlib
 import math
 
 import numpy as np
-from numpy.random import Generator
 
 from rqlib.methods.heuristics.gamma import demand_to_cover
 from rqlib.methods.heuristics.solve import heuristic_solution
-from rqlib.model.arrays import Floats, Ints
+from rqlib.model.arrays import Ints
 from rqlib.model.errors import InputError
 from rqlib.model.heuristic_names import HEURISTICS
 from rqlib.model.scenario import Scenario
 from rqlib.optimisation.grid import Grid
-from rqlib.optimisation.region import Region
 
 # In standard deviations. The last are for heavy tails, so that some simple policy meets any target.
 SAFETY_FACTORS = np.array([-1, 0, 0.5, 1, 1.5, 2, 2.5, 3, 4, 6, 10, 20, 50])
-_LOT_RANGE = 1e3  # a design keeps within this factor of the simple lot; later generations may leave it
-_DRAWS = 3  # points drawn for each that is wanted, since the region's bound rejects many
 
 
 def spread(scenario: Scenario) -> float:
@@ -45,18 +41,6 @@ def simple_points(grid: Grid) -> Ints:
     for r in demand_to_cover(scenario)[0] + SAFETY_FACTORS * spread(scenario):
         rows += [(Q, r) for Q in (simple_lot(scenario), min(simple_lot(scenario), room(scenario) - r))]
     return grid.allowed(grid.counted(np.array(rows)))
-
-
-def design(grid: Grid, region: Region, count: int, random: Generator) -> Floats:
-    """Up to `count` rows of Q and r in the region, from a Latin hypercube in log Q and r."""
-    usual = max(simple_lot(grid.scenario), grid.least_lots * grid.lot)
-    low, high = np.clip(region.lots, grid.least_lots * grid.lot, usual * _LOT_RANGE)
-    low = min(max(low, usual / _LOT_RANGE), high)
-    draws = _DRAWS * count
-    across, up = (np.array([random.permutation(draws) for _ in range(2)]) + random.random((2, draws))) / draws
-    Q = low * (high / low) ** across
-    lowest, highest = region.levels(Q)
-    return region.holds(np.column_stack([Q, lowest + up * (highest - lowest)]))[:count]
 
 
 def room(scenario: Scenario) -> float:
