@@ -72,7 +72,9 @@ def _ranked(
     scenario: Scenario, policies: Floats, customers: float, seed: int, errors: float
 ) -> tuple[Floats, bool]:
     """Those that meet the targets by cost, then the others by how far they miss; and whether any does."""
-    costs, loads = measured(scenario, policies, customers, seed, REPLICATIONS if errors else GRID_REPLICATIONS)
+    costs, loads = measured(
+        scenario, policies, customers, seed, REPLICATIONS if errors else GRID_REPLICATIONS
+    )
     mean, error = mean_and_error(loads)
     excess = (mean + errors * error).max(axis=0, initial=1)
     return policies[np.lexsort((costs.mean(axis=0), excess))], bool(excess.min() <= 1)

@@ -71,7 +71,9 @@ def _customers(random: Generator, speed: float, holding_per_cycle: float) -> lis
         by_order = float(random.choice([0, 0.5, 1]))
         target = "min_fill_rate" if random.random() < 0.65 else "min_unit_fill_rate"
         level = float(random.choice([0.8, 0.9, 0.95, 0.98, 0.99, 0.995], p=[0.1, 0.25, 0.3, 0.2, 0.1, 0.05]))
-        wanted: dict[str, Any] = {target: level} if with_targets and random.random() < 0.7 + (not place) else {}
+        wanted: dict[str, Any] = (
+            {target: level} if with_targets and random.random() < 0.7 + (not place) else {}
+        )
         customers.append(
             CustomerType(
                 name=f"type {place + 1}",

@@ -68,6 +68,9 @@ def parser() -> argparse.ArgumentParser:
     evaluate.add_argument("--replications", type=int, metavar="N", help="simulate exactly this many times")
 
     optimize = command("optimize", "Find the cheapest policy, and set the heuristics' beside it", *scenario)
+    optimize.add_argument(
+        "--certify", action="store_true", help="also bound the cost of all other policies from below"
+    )
     priority = command("priority", "Compare equal priority with reserves and with the best rule", *scenario)
     for added in (evaluate, optimize, priority):
         added.add_argument("--seed", type=int, metavar="N", help="replaces the scenario's seed")

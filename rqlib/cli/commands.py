@@ -47,10 +47,11 @@ def evaluate(arguments: Namespace) -> None:
 def optimize(arguments: Namespace) -> None:
     scenario = rqlib.load_scenario(arguments.scenario)
     with within(arguments.scenario), progress_bar("Searching") as progress:
-        optimum = rqlib.optimize(scenario, seed=arguments.seed, progress=progress)
+        optimum = rqlib.optimize(scenario, seed=arguments.seed, certify=arguments.certify, progress=progress)
     tell(text.optimum_notes(optimum, scenario))
     rows = text.optimum_rows(optimum, scenario)
-    print(json_text(optimum.to_dict()) if arguments.json else table_text(rows))
+    lines = [table_text(rows), *text.certificate_lines(optimum)]
+    print(json_text(optimum.to_dict()) if arguments.json else "\n\n".join(lines))
 
 
 def priority(arguments: Namespace) -> None:

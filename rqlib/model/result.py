@@ -112,6 +112,27 @@ class Optimum(Result):
     heuristics: dict[str, Result | None]
 
 
+@dataclass(frozen=True, kw_only=True)
+class Certificate:
+    """No allowed policy whose Q and r are multiples of `step` costs less than `lower_bound`.
+
+    `confidence` is 1 if only exact costs and proved bounds went into it, and otherwise 0.95, for all policies
+    at once. So many `policies` were evaluated; a proved bound rules out the rest.
+    """
+
+    lower_bound: float
+    confidence: float
+    step: float
+    policies: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class CertifiedOptimum(Optimum):
+    """`certificate` is None where it cannot be had, and a note says why."""
+
+    certificate: Certificate | None
+
+
 def no_stock_result(scenario: Scenario, *, Q: float = 0.0, r: float = 0.0) -> Result:
     """The long run with an empty shelf: every order is lost."""
     nothing = {customer.name: 0.0 for customer in scenario.customers}

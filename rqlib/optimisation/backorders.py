@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rqlib.methods.exact.backorders import Positions, rounding_error, suitable_step
+from rqlib.methods.exact.backorders import Positions, all_wait, rounding_error, suitable_step
 from rqlib.methods.limits import allowed_misses
 from rqlib.methods.pricing import HELD, SHORT, asked_per_day, prices
 from rqlib.model.arrays import Floats, Ints
@@ -27,19 +27,22 @@ _SAFETY = 10  # standard deviations of safety stock within which the first polic
 class Enumerated:
     """The best point or, if a load is above 1, the nearest to the targets.
 
-    No feasible point costs less than `bound`, and so many `policies` were evaluated to show it.
+    No feasible point costs less than `bound`, which a mesh does not give. So many `policies` were evaluated.
     """
 
     point: Ints
     cost: float
     loads: Floats
-    bound: float
+    bound: float | None
     policies: int
 
 
 def global_optimum(grid: Grid) -> Enumerated | None:
-    """The best policy with the simple lot bounds the region. None if that is too wide for a mesh."""
+    """None where the method does not apply, or the region is too wide for a mesh."""
     scenario = grid.scenario
+    if not all_wait(scenario) or scenario.lead_time_variance:
+        return None
+    # The best policy with the simple lot bounds the region.
     Q = max(starts.simple_lot(scenario), grid.least_lots * grid.lot)
     top = scenario.demand_rate * scenario.longest_wait + _SAFETY * starts.spread(scenario) + Q
     first = _best_in_box(grid, (Q, Q), (0, min(top, starts.room(scenario))))
@@ -69,7 +72,7 @@ def _best_in_box(grid: Grid, lots: tuple[float, float], sums: tuple[float, float
         for pair in ((high, middle), (middle, low)):
             if pair[1] - pair[0] > 1:
                 heapq.heappush(intervals, (table.bound(*pair), *pair))
-    bound = best.cost * (1 - table.gap) - table.error
+    bound = best.cost - rounding_error(grid.scenario) if chosen[1] else None
     return Enumerated(best.point, best.cost, best.loads, bound, table.evaluated * len(table.lots))
 
 
@@ -90,8 +93,9 @@ class _Table:
 
         count = self.places * self._levels + math.ceil(last * grid.lot / step) + 1
         positions = Positions(scenario, self._top * grid.step, step, count)
-        self._depths, self._visits = positions.levels(self.lots * grid.lot), positions.visits
-        self._ordering = scenario.ordering_cost * positions.orders_paid(self.lots * grid.lot)
+        Q = self.lots.astype(float) * grid.lot
+        self._depths, self._visits = positions.levels(Q), positions.visits
+        self._ordering = scenario.ordering_cost * positions.orders_paid(Q)
         # Lots leave the position on multiples of the unit that Q and the orders have in common.
         unit = scenario.unit if whole and scenario.reorder == "lots" else None
         self._apart = np.gcd(self._depths, round((unit or step) / step))
@@ -102,7 +106,6 @@ class _Table:
         # On a mesh the targets are judged one level lower, which outweighs its error.
         self._rows = np.vstack([costs[:, :-1], loads[:, :-1] if whole else loads[:, 1:]])
         self.gap = 0.0 if whole else _MESH_GAP
-        self.error = rounding_error(scenario) + (not whole) * scenario.holding_cost * step
         self.evaluated = 0
         self._known: dict[int, Floats] = {}
 
@@ -112,7 +115,7 @@ class _Table:
         column = np.where(excess == excess.min(), costs, np.inf).argmin()
         r = self._top - place * self._steps - round(self.lots[column] * self._grid.lot / self._grid.step)
         self.evaluated += 1
-        return Enumerated(np.array([self.lots[column], r]), costs[column], means[2:, column].copy(), 0.0, 0)
+        return Enumerated(np.array([self.lots[column], r]), costs[column], means[2:, column].copy(), None, 0)
 
     def bound(self, high: int, low: int) -> float:
         """On the cost of the feasible policies between two places."""

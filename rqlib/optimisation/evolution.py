@@ -104,5 +104,7 @@ def _gain_and_noise(estimates: Estimates, ranked: Ints, parents: int) -> tuple[f
         scores = estimates.means * loads.clip(1)
         rivals = ranked[: 2 * few + 1]
         paired = estimates.of(rivals).errors(estimates.costs[new[0]]) / scores[new[0]]
-        noise = np.hypot(np.median(paired), ELASTICITY * np.median(errors[rivals]) * (loads[rivals].max() > _NEAR))
+        noise = np.hypot(
+            np.median(paired), ELASTICITY * np.median(errors[rivals]) * (loads[rivals].max() > _NEAR)
+        )
     return (float(np.log(scores[old].mean() / scores[new].mean())) if parents else np.inf), float(noise)

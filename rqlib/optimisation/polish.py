@@ -14,28 +14,36 @@ from rqlib.optimisation.grid import Grid
 
 _QUICK = 5e7  # multiplications in one evaluation: some hundredths of a second
 _MESH_TOLERANCE = 1e-3  # the estimate is cautious, and neighbouring policies share most of the true error
-_LATTICE_TOLERANCE = 1e-8  # on a mesh, listed sizes make the error jump from one policy to the next
+_LATTICE_TOLERANCE = 1e-6  # on a mesh, listed sizes make the error jump from one policy to the next
 _MISS_ERROR = 20  # a miss is taken to be off by so many times the cost's relative error
 _STARTS = 16
 _FIRST_STRIDE, _LAST_STRIDE = 100, 5_000  # Q and r over these, where the sizes have no unit to end on
 _SLOPE = 6  # moves in a row after which the stride doubles
 
 
-def quick_cost(scenario: Scenario, policy: Policy) -> float:
-    """The exact cost; infinite where there is none to be had quickly, or a target may be missed."""
+def quick_limits(scenario: Scenario, policy: Policy) -> tuple[float, float]:
+    """The exact cost less its error, and the cost itself, if they can be had quickly; else 0 and infinity.
+
+    The first is infinite if the policy surely misses a target, and the second if it may.
+    """
     try:
         result = exact_cost(scenario, policy, tolerance=_MESH_TOLERANCE, most_work=_QUICK)
     except OutOfReach:
-        return math.inf
-    error = result.error / result.cost
-    sharp = error <= (_LATTICE_TOLERANCE if scenario.has_listed_sizes else _MESH_TOLERANCE)
-    misses = np.minimum(misses_of(result) * (1 + _MISS_ERROR * error), 1)
-    return result.cost if sharp and np.all(misses <= allowed_misses(scenario)) else math.inf
+        return 0.0, math.inf
+    error = result.error / result.cost if result.cost else 0.0
+    if error > (_LATTICE_TOLERANCE if scenario.has_listed_sizes else _MESH_TOLERANCE):
+        return 0.0, math.inf
+    allowed = allowed_misses(scenario)
+    load, doubt = (misses_of(result) / allowed)[allowed < 1].max(initial=0), 1 + _MISS_ERROR * error
+    return (
+        result.cost - result.error if load <= doubt else math.inf,
+        result.cost if load * doubt <= 1 else math.inf,
+    )
 
 
 def polished(grid: Grid, points: Ints) -> tuple[Ints, float]:
-    """A point that no neighbour beats, and its cost. That is infinite if the first has no `quick_cost`."""
-    known = functools.cache(lambda *point: quick_cost(grid.scenario, grid.policy(np.array(point))))
+    """A point that no neighbour beats, and its cost. That is infinite if the first has no quick exact cost."""
+    known = functools.cache(lambda *point: quick_limits(grid.scenario, grid.policy(np.array(point)))[1])
     if known(*points[0]) == math.inf:
         return points[0], math.inf
     point = min(points[:_STARTS], key=lambda each: known(*each))

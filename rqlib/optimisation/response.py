@@ -20,7 +20,9 @@ _WORTH_A_MOVE = 2  # tolerances
 _LONGER = 2  # than the last generation's run
 _TRIED = 4_000  # points at which the fit is read
 # The fit misses a load by about its standard error. A policy is proposed for each of these multiples of it.
-_MARGINS = np.array([1, 0.5, 0, 1.5, -0.5, 2, -1, 0.75, 0.25, 1.25, -0.25, 1.75, -0.75, 2.5, -1.5, 3, -2, 4, 6])
+_MARGINS = np.array(
+    [1, 0.5, 0, 1.5, -0.5, 2, -1, 0.75, 0.25, 1.25, -0.25, 1.75, -0.75, 2.5, -1.5, 3, -2, 4, 6]
+)
 
 
 def fitted_optima(
@@ -54,7 +56,9 @@ def _read_fit(points: Floats, estimates: Estimates, tried: Floats) -> tuple[Floa
     fitted = _terms(tried) @ np.linalg.lstsq(_terms(points), responses, rcond=1e-9)[0]
     errors = np.median(estimates.load_errors / loads, axis=0)
     excesses = [(fitted[:, 1:] + (margin - 1) * errors).max(axis=1, initial=0) for margin in _MARGINS]
-    return fitted[:, 0], [int(np.where(each == each.min(), fitted[:, 0], np.inf).argmin()) for each in excesses]
+    return fitted[:, 0], [
+        int(np.where(each == each.min(), fitted[:, 0], np.inf).argmin()) for each in excesses
+    ]
 
 
 def _terms(points: Floats) -> Floats:

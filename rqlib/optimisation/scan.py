@@ -23,7 +23,7 @@ def first_grid(grid: Grid, region: Region, settings: Settings) -> tuple[Floats, 
     usual = max(simple_lot(grid.scenario) / grid.lot, grid.least_lots)
     low, high = np.clip(np.array(region.lots) / grid.lot, grid.least_lots, usual * _LOT_RANGE)
     low = min(max(low, usual / _LOT_RANGE), high)
-    lots = np.unique(np.round(np.geomspace(low, high, int(_LOTS * settings.size))))
+    lots: Floats = np.unique(np.geomspace(low, high, int(_LOTS * settings.size)).round())
     lowest, highest = np.array(region.levels(lots * grid.lot)) / grid.step
     return lots, (lowest + highest) / 2, (highest - lowest) / 2
 

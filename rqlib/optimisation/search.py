@@ -14,7 +14,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rqlib.methods.exact.backorders import all_wait
 from rqlib.methods.limits import allowed_misses, target_names
 from rqlib.methods.simulation.draws import Demand
 from rqlib.model.arrays import Floats, Ints
@@ -66,10 +65,9 @@ def search(
     if scenario.no_stock_cost == 0 and not scenario.needs_stock:
         return _no_stock(scenario)
     grid = grid_for(scenario, step)
-    if demand is None and all_wait(scenario) and not scenario.lead_time_variance:
-        if best := global_optimum(grid):
-            _require_targets(grid, best.point, best.loads, best.loads)
-            return _if_it_pays(grid, best.point, scenario.no_stock_cost * (1 - LEAST_SAVING) - best.cost)
+    if demand is None and (best := global_optimum(grid)):
+        _require_targets(grid, best.point, best.loads, best.loads)
+        return _if_it_pays(grid, best.point, scenario.no_stock_cost * (1 - LEAST_SAVING) - best.cost)
     settings = replace(settings, exact=settings.exact and demand is None)
     return _by_simulation(grid, Sampler(scenario, demand), starts.simple_points(grid), settings, progress)
 
@@ -103,10 +101,11 @@ def _by_simulation(
     scenario, random = grid.scenario, np.random.default_rng(grid.scenario.simulation.seed)
     simple, cost = _ranked(grid, sampler, simple, settings)
     region, cycles = Region(scenario, ceiling_for(scenario, cost)), first_cycles(sampler, cost, settings)
-    if grid.classes:
-        tries = reserves.first_tries(grid, region, simple[:1], settings, random)
-    else:
-        tries = scan(grid, sampler, region, cycles, settings)
+    tries = (
+        reserves.first_tries(grid, region, simple[:1], settings, random)
+        if grid.classes
+        else scan(grid, sampler, region, cycles, settings)
+    )
     if not len(points := grid.allowed(np.vstack([simple, tries]))):
         return _no_stock(scenario)
     progress(0.1)
@@ -151,7 +150,7 @@ def _if_shortages_are_rare(grid: Grid, sampler: Sampler, cost: float, settings: 
     """
     scenario = grid.scenario
     needed = _SHORTAGES * sampler.one_shortage / (settings.tolerance * cost * sampler.cycle)
-    if not settings.exact or scenario.lead_time_variance or needed < sampler.cycles_for(settings.budget, 1):
+    if not settings.exact or needed < sampler.cycles_for(settings.budget, 1):
         return []
     waiting = tuple(replace(customer, when_short="wait") for customer in scenario.customers)
     best = global_optimum(replace(grid, scenario=replace(scenario, customers=waiting)))

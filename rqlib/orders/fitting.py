@@ -10,8 +10,8 @@ from rqlib.methods.simulation.run import simulate, tally
 from rqlib.methods.stall import stall_note, stalls
 from rqlib.model.policy import Policy
 from rqlib.model.result import Result, no_stock_result
-from rqlib.optimisation.optimize import NO_STOCK_NOTE
 from rqlib.optimisation.grid import Grid
+from rqlib.optimisation.optimize import NO_STOCK_NOTE
 from rqlib.orders.advice import Advice
 from rqlib.orders.diagnostics import warnings_for
 from rqlib.orders.forecast import forecast

@@ -11,8 +11,8 @@ from rqlib.methods.simulation.draws import Demand
 from rqlib.methods.simulation.resampling import Weeks
 from rqlib.model.policy import Policy
 from rqlib.model.scenario import Scenario
-from rqlib.optimisation.settings import QUICK
 from rqlib.optimisation.search import search
+from rqlib.optimisation.settings import QUICK
 from rqlib.orders.catalogue import Item
 from rqlib.orders.changes import stopped_for
 from rqlib.orders.history import WEEK, History

@@ -20,8 +20,8 @@ from rqlib.model.heuristic_names import HEURISTICS
 from rqlib.model.policy import Policy
 from rqlib.model.scenario import Scenario
 from rqlib.model.sizes import Exponential
-from rqlib.optimisation.settings import STEADY
 from rqlib.optimisation.search import cheapest_policy
+from rqlib.optimisation.settings import STEADY
 from rqlib.paper.study import percent_above
 
 LEAD_TIMES = (0.5, 1, 2, 3, 5, 8, 12, 20)

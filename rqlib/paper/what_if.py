@@ -13,8 +13,8 @@ from rqlib.methods.simulation.tallies import half_width
 from rqlib.model.errors import InputError
 from rqlib.model.policy import Policy
 from rqlib.model.scenario import Scenario
-from rqlib.optimisation.settings import STEADY
 from rqlib.optimisation.search import cheapest_policy
+from rqlib.optimisation.settings import STEADY
 from rqlib.paper.study import percent_above
 
 _REPLICATIONS = 240

@@ -6,9 +6,9 @@ from typing import Any
 from rqlib.methods.evaluation import assess
 from rqlib.model.result import Optimum, Progress, Result, no_progress, part_of
 from rqlib.model.scenario import Scenario, require_scenario
-from rqlib.optimisation.settings import QUICK, THOROUGH, Settings
 from rqlib.optimisation.optimize import optimize
 from rqlib.optimisation.search import cheapest_with_reserves
+from rqlib.optimisation.settings import QUICK, THOROUGH, Settings
 from rqlib.rationing.best import PRECISION, BestRule, best_rule
 from rqlib.rationing.scope import NoBestRule, scope_notes
 
@@ -87,9 +87,7 @@ def best_reserves(
     start = equal.policy if equal.Q else None
     # A thorough search would spend long on ever smaller lots, where no stock pays even with reserves.
     hopeful = start or cheapest_with_reserves(scenario, None, QUICK)
-    found = hopeful and cheapest_with_reserves(
-        scenario, start, settings, part_of(progress, 0, 0.85)
-    )
+    found = hopeful and cheapest_with_reserves(scenario, start, settings, part_of(progress, 0, 0.85))
     if found and found.has_reserves:
         (result,) = assess(scenario, [found], progress=part_of(progress, 0.85, 0.15))
         if result.cost < equal.cost:

@@ -12,8 +12,8 @@ from rqlib.methods.simulation.trace import Trace
 from rqlib.model.policy import Policy
 from rqlib.model.result import Result, no_stock_result
 from rqlib.model.scenario import Scenario
-from rqlib.optimisation.settings import THOROUGH
 from rqlib.optimisation.search import cheapest_policy
+from rqlib.optimisation.settings import THOROUGH
 from rqlib.optimisation.surface import Surface, cost_surface
 
 _SETTINGS = replace(THOROUGH, budget=0.2)

@@ -1,10 +1,12 @@
 """A scenario and its results as short tables of text."""
 
+from decimal import ROUND_FLOOR, Context
+
 from rqlib.display.plain import Row, money, table_text
 from rqlib.methods.limits import broken, broken_notes
 from rqlib.model.customers import TARGETS, CustomerType
 from rqlib.model.policy import quantity_text
-from rqlib.model.result import Answer, Optimum, Result, Solution
+from rqlib.model.result import Answer, CertifiedOptimum, Optimum, Result, Solution
 from rqlib.model.scenario import LIMITS, Scenario
 
 
@@ -87,6 +89,23 @@ def optimum_rows(optimum: Optimum, scenario: Scenario | None = None) -> list[Row
                 excess = "breaks a limit or target"
             rows.append({"policy": f"{name} heuristic", **result_row(result, scenario), "excess": excess})
     return rows
+
+
+def certificate_lines(optimum: Optimum) -> list[str]:
+    """A paragraph on the certificate, if there is one. The bound is rounded down, so that it stays true."""
+    if not (isinstance(optimum, CertifiedOptimum) and (found := optimum.certificate)):
+        return []
+    bound = Context(prec=5, rounding=ROUND_FLOOR).create_decimal(found.lower_bound)
+    how = (
+        "by exact costs and proved bounds"
+        if found.confidence == 1
+        else f"with {found.confidence:.0%} confidence"
+    )
+    return [
+        f"No allowed policy with Q and r in multiples of {quantity_text(found.step)} costs less than {bound:,f} "
+        f"a day, {how}.\nThat is {1 - found.lower_bound / optimum.cost:.2%} below the policy found. "
+        f"{found.policies:,} policies were evaluated, and a bound rules out the rest."
+    ]
 
 
 def optimum_notes(optimum: Optimum, scenario: Scenario | None = None) -> list[str]:

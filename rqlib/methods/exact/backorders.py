@@ -8,6 +8,7 @@ So each account is a mean over the position and X, which are independent. docs/m
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rqlib.methods.pricing import HELD, OWED, PAID, SHORT, account_count, asked_per_day
 from rqlib.model.arrays import Floats, Ints
@@ -15,7 +16,8 @@ from rqlib.model.scenario import Scenario
 from rqlib.model.sizes import Discrete
 from rqlib.model.units import in_units
 
-MOST_LEVELS = 2**19  # transforms four times as long take a tenth of a second
+_MOST_LEVELS = 2**19  # about a second's work
+_WORK_PER_LEVEL = 7_000  # in multiplications, as the chain counts them
 _MESH_LEVELS = 2**15  # the fewest of a mesh: a step then costs about 0.01% to hold
 # Steps in an order. Rounding to a mesh adds a sixth of a squared step to its mean square: 0.02% or 0.3%.
 _STEPS_WANTED, _STEPS_NEEDED = 32, 8
@@ -27,16 +29,19 @@ def all_wait(scenario: Scenario) -> bool:
     return all(customer.when_short == "wait" for customer in scenario.customers)
 
 
-def suitable_step(scenario: Scenario, top: float, bottom: float, base: float) -> tuple[float, bool] | None:
+def suitable_step(
+    scenario: Scenario, top: float, bottom: float, base: float, most_work: float = math.inf
+) -> tuple[float, bool] | None:
     """`base` times a power of 2 for positions in this range, and whether every order is a multiple of it.
 
     None if even the finest step that is affordable would be coarse beside an order.
     """
+    most = min(most_work / _WORK_PER_LEVEL, _MOST_LEVELS)
     width = max(top, scenario.demand_rate * scenario.mean_lead_time) - min(bottom, _least_demand(scenario))
-    if scenario.unit and in_units(scenario.unit, base) % 1 == 0 and width / base <= MOST_LEVELS:
+    if scenario.unit and in_units(scenario.unit, base) % 1 == 0 and width / base <= most:
         return base, True
     order = math.sqrt(scenario.demand_moment(2) / scenario.arrival_rate)
-    wanted = max(min(width / _MESH_LEVELS, order / _STEPS_WANTED), 2 * width / MOST_LEVELS)
+    wanted = max(min(width / _MESH_LEVELS, order / _STEPS_WANTED), 2 * width / most)
     step = base * 2.0 ** math.floor(math.log2(wanted / base))
     return (step, False) if step <= order / _STEPS_NEEDED else None
 
@@ -128,7 +133,7 @@ def _size(count: int) -> int:
     return 4 * 2 ** math.ceil(math.log2(count))
 
 
-def _exponent(scenario: Scenario, step: float, count: int) -> Floats:
+def _exponent(scenario: Scenario, step: float, count: int) -> NDArray[np.complex128]:
     """The logarithm of the damped transform of a day's demand, counted in steps.
 
     An order between two steps is shared between them so that its mean is kept.
@@ -140,7 +145,8 @@ def _exponent(scenario: Scenario, step: float, count: int) -> Floats:
             sizes, probabilities = size.table
             whole, part = np.divmod(np.minimum(in_units(sizes, step), count), 1)
             shared = np.append(probabilities * (1 - part), probabilities * part)
-            own = np.bincount(np.append(whole, whole + 1).astype(np.int64), shared, count + 2)[:-1]
+            places = np.append(whole, whole + 1).astype(np.int64)
+            own = np.bincount(places, shared, count + 2)[:-1].astype(float)
         else:
             own = np.diff(np.diff(size.leftover(np.arange(count + 1.0) * step)) / step, prepend=0, append=1)
         rates += customer.arrival_rate * own
@@ -148,7 +154,7 @@ def _exponent(scenario: Scenario, step: float, count: int) -> Floats:
     return np.fft.rfft(damped, _size(count)) - scenario.arrival_rate
 
 
-def _inverse(transform: Floats, count: int, first: int = 0) -> Floats:
+def _inverse(transform: NDArray[np.complex128], count: int, first: int = 0) -> Floats:
     """The terms from `first` on, of a sequence whose damping starts there."""
     damped = np.roll(np.fft.irfft(transform), -first)[:count]
     return damped * np.exp(_DAMPING * np.arange(count) / _size(count))

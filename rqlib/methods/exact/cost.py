@@ -54,7 +54,7 @@ def exact_cost(
     if reason := obstacle(scenario, policy):
         raise OutOfReach(reason)
     if all_wait(scenario):
-        return _with_backorders(scenario, policy)
+        return _with_backorders(scenario, policy, most_work)
     if is_loss_system(scenario, policy):
         accounts = loss_accounts(scenario, policy)
         return _result(scenario, policy, accounts, 1e-12 * _cost(scenario, accounts))
@@ -78,13 +78,13 @@ def mesh_cost(scenario: Scenario, policy: Policy, halvings: int) -> tuple[int, f
     return len(chain.held), _cost(scenario, _accounts(scenario, chain, 1e-9)[0])
 
 
-def _with_backorders(scenario: Scenario, policy: Policy) -> Result:
+def _with_backorders(scenario: Scenario, policy: Policy, most_work: float) -> Result:
     """Lots leave the position on multiples of the unit that Q and the orders have in common."""
     Q, r, sizes = policy.Q, policy.r, [customer.order_size for customer in scenario.customers]
     listed = [value for size in sizes if isinstance(size, Discrete) for value in size.table[0]]
     unit = common_unit(listed) if listed else None
     shared = common_unit([unit, Q]) if unit and scenario.reorder == "lots" else unit
-    chosen = suitable_step(scenario, r + Q, r, shared or (unit or Q) / 2**20)
+    chosen = suitable_step(scenario, r + Q, r, shared or (unit or Q) / 2**20, most_work)
     if chosen is None:
         raise OutOfReach("the stock spans too many orders")
     step, whole = chosen

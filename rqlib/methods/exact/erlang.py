@@ -21,7 +21,9 @@ def is_loss_system(scenario: Scenario, policy: Policy) -> bool:
     if sizes is None or sizes.tolist() != [policy.Q] or policy.has_reserves:
         return False
     spare = in_units(policy.r, policy.Q)
-    return bool(not (scenario.has_backorders or scenario.review_period or spare % 1) and spare < _MOST_SERVERS)
+    return bool(
+        not (scenario.has_backorders or scenario.review_period or spare % 1) and spare < _MOST_SERVERS
+    )
 
 
 def loss_accounts(scenario: Scenario, policy: Policy) -> Floats:

@@ -80,7 +80,9 @@ def _in_stages(
         # A dear shortage may be too rare to have happened yet. The rule of three bounds what it could add.
         errors[:, 0] = np.maximum(errors[:, 0], 3 * dearest / (count * (plan.days - plan.warm_up)))
         excess = np.maximum(_excess(errors[:, 0], precision * means[:, 0]), _doubt(means, errors, allowed))
-        per_day = [seconds_per_day(scenario, _COPIES, each[None, :accounts] / count) for each in totals[running]]
+        per_day = [
+            seconds_per_day(scenario, _COPIES, each[None, :accounts] / count) for each in totals[running]
+        ]
         limits = np.minimum(most[running] / per_day // days, MAX_REPLICATIONS)
         done, affordable = (excess <= 1) | (count >= limits), int(limits.max())
         for place, error in zip(running[done], errors[done, 0], strict=True):

@@ -23,9 +23,12 @@ def seconds_per_day(scenario: Scenario, count: int, accounts: Floats) -> float:
     """For `count` policies side by side, if they are like those whose `accounts[policy]` are given."""
     rate, group = scenario.arrival_rate, min(count, WIDTH)
     drawing = sum(
-        each.arrival_rate * (_CUSTOMER + _SLOW_DRAWS.get(type(each.order_size), 0)) for each in scenario.customers
+        each.arrival_rate * (_CUSTOMER + _SLOW_DRAWS.get(type(each.order_size), 0))
+        for each in scenario.customers
     )
     share = min(max(accounts[:, SHORT][:, ::2].sum(axis=1).max() / rate, 0), 1)
     shortages = rate * (1 - (1 - share) ** group)
     orders = min(accounts[:, PAID].mean() * group, rate, 1 / (scenario.review_period or 1 / rate))
-    return 1e-9 * float(drawing + _ORDER * math.ceil(count / WIDTH) * orders + _PASS * count * (shortages + orders))
+    return 1e-9 * float(
+        drawing + _ORDER * math.ceil(count / WIDTH) * orders + _PASS * count * (shortages + orders)
+    )

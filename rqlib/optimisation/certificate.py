@@ -1,0 +1,138 @@
+"""A lower bound on the cost of every policy on a lattice, however large or small its Q and r.
+
+Outside the region a proved bound does it. Inside, each policy gets an exact cost or a lower confidence
+limit, from runs that grow longer for those whose limit is still too low. The least limit can be wrong only
+if that of the truly cheapest policy is, so the risk is divided among the stages and not among the policies.
+"""
+
+import itertools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import stdtrit
+
+from rqlib.methods.exact.cost import obstacle
+from rqlib.methods.limits import allowed_misses
+from rqlib.model.arrays import Floats, Ints
+from rqlib.model.errors import InputError
+from rqlib.model.policy import Policy, quantity_text
+from rqlib.model.result import Certificate, Progress, Result, no_progress
+from rqlib.model.scenario import Scenario
+from rqlib.model.units import from_units, in_units
+from rqlib.optimisation.backorders import global_optimum
+from rqlib.optimisation.grid import Grid
+from rqlib.optimisation.polish import quick_limits
+from rqlib.optimisation.region import Region
+from rqlib.optimisation.sampler import Sampler
+from rqlib.optimisation.search import grid_for
+
+CONFIDENCE = 0.95
+AIM = 0.001  # it stops when the bound is within this share of the optimum's cost
+BUDGET = 15.0  # nominal seconds
+COARSEST = 0.02  # a step, as a share of the optimum's Q
+_STAGES, _GROWTH = 8, 4
+_REPLICATIONS, _FIRST_CYCLES = 32, 200
+_MOST_BOUNDED = 1_000_000  # policies whose proved bound is computed: some seconds
+_MOST_EXACT = 800  # likewise, with exact costs
+_AT_A_TIME = 4_096  # policies, which keeps memory small
+
+
+class NoCertificate(Exception):
+    """The message says why."""
+
+
+def certify(
+    scenario: Scenario, optimum: Result, *, budget: float = BUDGET, progress: Progress = no_progress
+) -> Certificate:
+    """The bound is never above the optimum's cost, although no policy on the lattice may come near that."""
+    if not optimum.Q:
+        raise NoCertificate(
+            "keeping no stock is cheapest, and ever rarer orders come as close to that as any"
+        )
+    best = global_optimum(grid := grid_for(scenario)) if scenario.unit else None
+    if best and best.bound is not None:
+        bound = min(best.bound, optimum.cost)
+        return Certificate(lower_bound=bound, confidence=1, step=grid.step, policies=best.policies)
+
+    region, sampler = Region(scenario, optimum.cost), Sampler(scenario)
+    sampler.estimate(np.array([[optimum.Q, optimum.r]]), _FIRST_CYCLES)
+    sampler.follow(0, optimum.Q)
+    for step in _steps(scenario, optimum.Q):
+        policies = _lattice(region, step)
+        if policies is not None and sampler.cycles_for(budget, len(policies) + 1) > _STAGES * _FIRST_CYCLES:
+            try:
+                bound, simulated = _least_limit(sampler, policies, optimum.cost, budget, progress)
+            except InputError as limit:
+                raise NoCertificate(f"some policies cannot be simulated: {limit}") from None
+            confidence = CONFIDENCE if simulated else 1
+            return Certificate(lower_bound=bound, confidence=confidence, step=step, policies=len(policies))
+    raise NoCertificate(f"too many policies in steps of {quantity_text(step)} would have to be simulated")
+
+
+def _steps(scenario: Scenario, Q: float) -> Iterator[float]:
+    """The orders' common unit, and then the coarsest round step that will do and divides a pack."""
+    if scenario.unit:
+        yield scenario.unit
+    unit = scenario.unit or 10.0 ** math.floor(math.log10(COARSEST * Q) - 2)
+    counts = np.outer(10 ** np.arange(12), [1, 2, 5]).ravel()
+    steps = [from_units(count, unit) for count in counts[counts <= in_units(COARSEST * Q, unit)]]
+    dividing = [step for step in steps if in_units(scenario.pack_size or step, step) % 1 == 0]
+    yield from (step for step in (dividing or steps)[-1:] if step != scenario.unit)
+
+
+def _lattice(region: Region, step: float) -> Floats | None:
+    """The allowed policies in whole steps that the proved bound does not rule out; None if too many."""
+    scenario, (low, high) = region.scenario, region.lots
+    if high / step > _MOST_BOUNDED:
+        return None
+    grid = Grid(scenario, step)
+    lots = np.arange(grid.least_lots, high / grid.lot + 1) * grid.lot
+    lots = lots[(lots >= low) & (in_units(lots, step) % 1 == 0)]
+    lowest, highest = np.array(region.levels(lots)) / step
+    counts = (np.ceil(highest) - np.floor(lowest) + 1).clip(0).astype(np.int64)
+    if counts.sum() > _MOST_BOUNDED:
+        return None
+    levels = np.arange(counts.sum()) + np.repeat(np.floor(lowest) - np.cumsum(counts) + counts, counts)
+    points = np.column_stack([np.repeat(lots, counts) / grid.lot, levels])
+    policies = grid.quantities(grid.allowed(points))
+    return np.vstack([region.holds(some) for some in _parts(policies)])
+
+
+def _least_limit(
+    sampler: Sampler, policies: Floats, ceiling: float, budget: float, progress: Progress
+) -> tuple[float, bool]:
+    """The least lower limit on the cost of these policies, or the ceiling; and whether it simulated."""
+    scenario, limits = sampler.scenario, np.zeros(len(policies))
+    running, cycles, tried, simulated = np.arange(len(policies)), float(_FIRST_CYCLES), False, False
+    for stage in range(_STAGES):
+        if not tried and len(exact := _with_exact_costs(scenario, policies, running)) <= _MOST_EXACT:
+            costs = np.array([quick_limits(scenario, Policy(*row))[0] for row in policies[exact]])
+            limits[exact], tried = np.maximum(limits[exact], costs), True
+            running = np.setdiff1d(running, exact[costs > 0])
+        cycles = min(cycles, sampler.cycles_for(budget - sampler.spent, len(running) + 1))
+        if not len(running) or cycles < _FIRST_CYCLES:
+            break
+        for some in _parts(running):
+            limits[some] = np.maximum(limits[some], _lower_limits(sampler, policies[some], cycles))
+        running, cycles, simulated = running[limits[running] < ceiling * (1 - AIM)], cycles * _GROWTH, True
+        progress((stage + 1) / _STAGES)
+    return float(limits.min(initial=ceiling)), simulated
+
+
+def _with_exact_costs(scenario: Scenario, policies: Floats, running: Ints) -> Ints:
+    """The places of those that have one. It stops counting once there are too many."""
+    places = (place for place in running if not obstacle(scenario, Policy(*policies[place])))
+    return np.array(list(itertools.islice(places, _MOST_EXACT + 1)), dtype=np.int64)
+
+
+def _lower_limits(sampler: Sampler, policies: Floats, cycles: float) -> Floats:
+    """By Student's t, with Bonferroni's correction. A policy that is shown to miss a target gets infinity."""
+    tests = _STAGES * (1 + np.sum(allowed_misses(sampler.scenario) < 1))
+    errors = stdtrit(_REPLICATIONS - 1, 1 - (1 - CONFIDENCE) / tests)
+    estimates = sampler.estimate(policies, cycles, _REPLICATIONS)
+    return np.where(estimates.worst_loads(-errors) > 1, np.inf, estimates.means - errors * estimates.errors())
+
+
+def _parts(rows: np.ndarray) -> list[np.ndarray]:
+    return np.array_split(rows, len(rows) // _AT_A_TIME + 1)
