@@ -37,7 +37,7 @@ def mean_and_error(samples: Floats) -> tuple[Floats, Floats]:
 
 
 def best_on_grids(scenario: Scenario, customers: float) -> Floats | None:
-    """The cheapest (Q, r) that meets the targets by two standard errors in a last run of so many customers."""
+    """The cheapest (Q, r) that meets the targets by two standard errors in a last run of these customers."""
     D, days = scenario.demand_rate, scenario.longest_wait
     order = scenario.demand_moment(2) / D
     spread = math.sqrt(scenario.demand_moment(2) * days + D**2 * scenario.lead_time_variance) + order

@@ -19,7 +19,7 @@ def stockroom(draw: int, number: int) -> Scenario:
     random = np.random.default_rng([draw, number])
     holding = _between(random, 0.005, 1)
     # Slow, ordinary or dense demand. A slow item is ordered seldom, so its cycle is long.
-    speed, cycle = [(0.05, 6), (1, 1), (60, 1)][random.choice(3, p=[0.15, 0.73, 0.12])]
+    speed, cycle = [(0.05, 6.0), (1.0, 1.0), (60.0, 1.0)][random.choice(3, p=[0.15, 0.73, 0.12])]
     cycle *= _between(random, 2, 30)
     customers = _customers(random, speed, holding * cycle)
     demand = sum(customer.arrival_rate * customer.mean_size for customer in customers)

@@ -35,14 +35,12 @@ def quick_limits(scenario: Scenario, policy: Policy) -> tuple[float, float]:
         return 0.0, math.inf
     allowed = allowed_misses(scenario)
     load, doubt = (misses_of(result) / allowed)[allowed < 1].max(initial=0), 1 + _MISS_ERROR * error
-    return (
-        result.cost - result.error if load <= doubt else math.inf,
-        result.cost if load * doubt <= 1 else math.inf,
-    )
+    least = result.cost - result.error if load <= doubt else math.inf
+    return least, result.cost if load * doubt <= 1 else math.inf
 
 
 def polished(grid: Grid, points: Ints) -> tuple[Ints, float]:
-    """A point that no neighbour beats, and its cost. That is infinite if the first has no quick exact cost."""
+    """A point that no neighbour beats, and its cost. That is infinite if the first has no exact cost."""
     known = functools.cache(lambda *point: quick_limits(grid.scenario, grid.policy(np.array(point)))[1])
     if known(*points[0]) == math.inf:
         return points[0], math.inf

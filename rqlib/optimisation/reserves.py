@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
-from rqlib.model.arrays import Floats, Ints
+from rqlib.model.arrays import Ints
 from rqlib.optimisation.grid import Grid
 from rqlib.optimisation.region import Region
 from rqlib.optimisation.scan import first_grid, spanning
@@ -26,7 +26,7 @@ def with_classes(grid: Grid) -> Grid:
     return replace(grid, classes=tuple((ranks * min(MOST_CLASSES, len(worth)) // len(worth)).tolist()))
 
 
-def first_tries(grid: Grid, region: Region, near: Ints, settings: Settings, random: Generator) -> Floats:
+def first_tries(grid: Grid, region: Region, near: Ints, settings: Settings, random: Generator) -> Ints:
     """Points with reserves of any order of magnitude: around the `near` ones, and all over the region."""
     plain, sd = replace(grid, classes=()), spread(grid.scenario) / grid.step
     around = np.repeat(near[:, :2], _TRIES * settings.size, axis=0).astype(float)
@@ -37,4 +37,4 @@ def first_tries(grid: Grid, region: Region, near: Ints, settings: Settings, rand
     high = (_LARGEST * (points[:, :1] * grid.lot / grid.step + points[:, 1:])).clip(low)
     reserves = low * (high / low) ** random.random(shape)
     served = np.arange(shape[1]) == random.integers(shape[1], size=(shape[0], 1))
-    return np.hstack([points, np.where(served | (random.random(shape) < _WITHOUT), 0, reserves)])
+    return grid.allowed(np.hstack([points, reserves * (~served & (random.random(shape) > _WITHOUT))]))

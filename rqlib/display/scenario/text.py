@@ -102,9 +102,9 @@ def certificate_lines(optimum: Optimum) -> list[str]:
         else f"with {found.confidence:.0%} confidence"
     )
     return [
-        f"No allowed policy with Q and r in multiples of {quantity_text(found.step)} costs less than {bound:,f} "
-        f"a day, {how}.\nThat is {1 - found.lower_bound / optimum.cost:.2%} below the policy found. "
-        f"{found.policies:,} policies were evaluated, and a bound rules out the rest."
+        f"No allowed policy with Q and r in multiples of {quantity_text(found.step)} costs less than "
+        f"{bound:,f} a day, {how}.\nThat is {1 - found.lower_bound / optimum.cost:.2%} below the policy "
+        f"found. {found.policies:,} policies were evaluated, and a bound rules out the rest."
     ]
 
 
