@@ -1,0 +1,45 @@
+"""The proved bound, against simulated and exact costs."""
+
+import numpy as np
+import pytest
+
+from benchmarks.referee import mean_and_error, measured
+from benchmarks.stockrooms import stockroom
+from rqlib import Policy, evaluate
+from rqlib.optimisation.region import Region
+from rqlib.optimisation.search import grid_for
+from rqlib.optimisation.starts import simple_lot, spread
+from rqlib.paper.study import paper_scenario
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+@pytest.mark.parametrize("number", range(60))
+def test_a_feasible_policy_is_in_the_region_of_its_own_cost(number):
+    scenario, random = stockroom(4, number), np.random.default_rng(number)
+    grid, Q = grid_for(scenario), simple_lot(scenario) * 10 ** random.uniform(-1, 1, 48)
+    r = scenario.demand_rate * scenario.mean_lead_time + random.uniform(-1, 1, 48) * (Q + 5 * spread(scenario))
+    policies = grid.quantities(grid.allowed(grid.counted(np.column_stack([Q, r]))))
+    costs, loads = measured(scenario, policies, 2e5, seed=number)
+    (cost, error), (load, load_error) = mean_and_error(costs), mean_and_error(loads)
+    feasible = (load + 5 * load_error).max(axis=0, initial=0) <= 1
+    for policy, ceiling in zip(policies[feasible], (cost + 5 * error)[feasible], strict=True):
+        region = Region(scenario, ceiling)
+        (lowest,), (highest,) = region.levels(policy[:1])
+        assert region.lower_bounds(policy[None])[0] <= ceiling
+        assert region.lots[0] <= policy[0] <= region.lots[1]
+        assert lowest - 1e-9 <= policy[1] <= highest + 1e-9
+
+
+def test_the_bound_is_near_the_cost_where_stock_is_ample():
+    scenario, policy = paper_scenario(), Policy(60_000, 30_000)
+    cost = evaluate(scenario, policy).cost
+    assert 0.95 * cost < Region(scenario, cost).lower_bounds(np.array([[policy.Q, policy.r]]))[0] < cost
+
+
+def test_the_region_is_empty_below_the_cost_of_the_economic_order_quantity():
+    scenario = paper_scenario()
+    lots, levels = np.meshgrid(np.geomspace(1, 1e7, 200), np.linspace(0, 30_000, 50))
+    policies = np.column_stack([lots.ravel(), levels.ravel()])
+    assert not len(Region(scenario, 190).holds(policies))
+    assert len(Region(scenario, 290).holds(policies))
