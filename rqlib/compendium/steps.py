@@ -61,6 +61,7 @@ STEPS = (
     Step("12_what_if", ("what_if",)),
     Step("13_priority", ("refusals", "unit_worth", "price_of_equal_priority")),
     Step("14_explorer"),
+    Step("15_certificate", ("region",), ("certificate.csv",)),
 )
 
 # The slowest starts first, and compiles the simulator while the lessons that do without it run beside it.

@@ -46,7 +46,7 @@ def findings(folder: Path) -> list[Finding]:
     optimum = pd.read_csv(results / "optimum.csv", index_col="policy")
     return [
         _reproduction(ledger),
-        _optimum(optimum, pd.read_csv(results / "signed_gaps.csv")),
+        _optimum(optimum, pd.read_csv(results / "signed_gaps.csv"), pd.read_csv(results / "certificate.csv")),
         _heuristics(optimum, pd.read_csv(results / "gap_map.csv")),
         _errata(ledger),
     ]
@@ -74,15 +74,17 @@ def _reproduction(ledger: pd.DataFrame) -> Finding:
     )
 
 
-def _optimum(optimum: pd.DataFrame, cases: pd.DataFrame) -> Finding:
+def _optimum(optimum: pd.DataFrame, cases: pd.DataFrame, certificate: pd.DataFrame) -> Finding:
+    bound, confidence, step = certificate.iloc[0][["lower_bound", "confidence", "step"]]
     best, gaps, own = optimum.loc["optimum"], optimum["gap"], cases["N_over_best"]
     to_grid = gaps["grid's best"]
     return (
         "Our main finding: there is a policy cheaper than any that the paper reports."
         if to_grid > 0
         else "We find no cheaper policy than the paper's best.",
-        f"It is near Q = {best['Q']:,.0f}, r = {best['r']:,.0f}, at {best['cost']:.1f} per day. The policy "
-        f'that the paper calls "optimal" costs {to_grid:.1f}% more, and its "near-best" heuristic '
+        f"It is near Q = {best['Q']:,.0f}, r = {best['r']:,.0f}, at {best['cost']:.1f} per day. No Q and r "
+        f"in multiples of {step:,.0f} cost less than {bound:.1f}, with {confidence:.0%} confidence. The "
+        f'policy that the paper calls "optimal" costs {to_grid:.1f}% more, and its "near-best" heuristic '
         f"{gaps['paper heuristic']:.1f}% more. In the cases of Tables 3 and 4 the heuristic is "
         f"{own.min():.1f} to {own.max():.1f}% above each case's own optimum.",
     )

@@ -1,5 +1,8 @@
 """How far the paper's policies are from the cheapest that we find, and why."""
 
+import math
+from dataclasses import asdict
+
 import numpy as np
 import pandas as pd
 
@@ -8,7 +11,7 @@ from rqlib.methods.heuristics.gamma import gamma_without_undershoot
 from rqlib.methods.simulation.demand import all_customers, poisson_demand
 from rqlib.model.arrays import Floats
 from rqlib.model.policy import Policy
-from rqlib.model.result import Optimum, Result
+from rqlib.model.result import CertifiedOptimum, Optimum, Result
 from rqlib.model.scenario import Scenario
 from rqlib.paper.sensitivity import Case, cost_parameters
 from rqlib.paper.study import heuristic_policy
@@ -37,6 +40,13 @@ def optimum_table(scenario: Scenario, optimum: Optimum, grid_best: Policy) -> pd
         for name, result in results.items()
     ]
     return pd.DataFrame(rows).sort_values("cost")
+
+
+def certificate_table(optimum: CertifiedOptimum) -> pd.DataFrame:
+    """One row. The bound is rounded down, so that it stays true."""
+    assert optimum.certificate, optimum.notes
+    rounded = math.floor(10 * optimum.certificate.lower_bound) / 10
+    return pd.DataFrame([asdict(optimum.certificate) | {"lower_bound": rounded}])
 
 
 def signed_gaps(scenario: Scenario, cases: list[Case], grid_best: Policy, optimum: Optimum) -> pd.DataFrame:

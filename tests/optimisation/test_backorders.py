@@ -58,7 +58,9 @@ def test_on_a_mesh_it_keeps_a_target(changes):
 
 
 def test_a_target_is_refused_only_one_unit_below_the_least_stock_that_meets_it():
-    least = next(S for S in range(1, 30) if not broken(s := waiting(target=0.95), evaluate(s, Policy(1, S - 1))))
+    least = next(
+        S for S in range(1, 30) if not broken(s := waiting(target=0.95), evaluate(s, Policy(1, S - 1)))
+    )
     assert optimize(waiting(target=0.95, max_stock=least)).policy == Policy(1, least - 1)
     with pytest.raises(InputError, match="cannot be met within max_stock"):
         optimize(waiting(target=0.95, max_stock=least - 1))

@@ -44,7 +44,9 @@ def test_targets_without_shortage_costs_are_within_reach():
         CustomerType(name="trade", arrival_rate=1, order_size=sizes[0], min_fill_rate=0.95),
         CustomerType(name="shop", arrival_rate=8, order_size=sizes[1], min_fill_rate=0.9),
     ]
-    scenario = Scenario(lead_time=10, ordering_cost=20, holding_cost=0.02, review_period=7, customers=customers)
+    scenario = Scenario(
+        lead_time=10, ordering_cost=20, holding_cost=0.02, review_period=7, customers=customers
+    )
     found, known = evaluate(scenario, [search(scenario, settings=BRIEF).policy, Policy(380, 748)])
     assert not broken(scenario, found)
     assert found.cost < known.cost
@@ -57,6 +59,8 @@ def test_rare_and_dear_lost_sales(G, r):
 
 
 def test_it_says_so_where_shortages_are_too_rare_to_settle_the_choice():
-    scenario = one_type(rate=12, shortage_cost=1e9, lead_time={"distribution": "uniform", "low": 1, "high": 3})
+    scenario = one_type(
+        rate=12, shortage_cost=1e9, lead_time={"distribution": "uniform", "low": 1, "high": 3}
+    )
     (note,) = search(scenario, settings=BRIEF).notes
     assert "too rare" in note

@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import binom
 
 from rqlib import Policy, evaluate, optimize
-from rqlib.cli.main import main
+from rqlib.cli import main
 from rqlib.files.locations import EXAMPLES
 from rqlib.optimisation import certificate
 from rqlib.paper.study import paper_scenario
@@ -40,7 +40,7 @@ def test_a_poor_policy_gets_no_better_bound_than_the_optimum(scenario):
 
 
 def test_simulated_bounds_fail_no_more_often_than_they_state(monkeypatch):
-    """The policy that is certified costs a little more than the optimum, so that it does not cap the bound."""
+    """What is certified costs a little more than the optimum, so that it does not cap the bound."""
     best, seeds = optimize(WAITING), range(40)
     monkeypatch.setattr(certificate, "global_optimum", lambda grid: None)
     monkeypatch.setattr(certificate, "obstacle", lambda scenario, policy: "simulate")

@@ -18,7 +18,9 @@ pytestmark = pytest.mark.filterwarnings("error")
 def test_a_feasible_policy_is_in_the_region_of_its_own_cost(number):
     scenario, random = stockroom(4, number), np.random.default_rng(number)
     grid, Q = grid_for(scenario), simple_lot(scenario) * 10 ** random.uniform(-1, 1, 48)
-    r = scenario.demand_rate * scenario.mean_lead_time + random.uniform(-1, 1, 48) * (Q + 5 * spread(scenario))
+    r = scenario.demand_rate * scenario.mean_lead_time + random.uniform(-1, 1, 48) * (
+        Q + 5 * spread(scenario)
+    )
     policies = grid.quantities(grid.allowed(grid.counted(np.column_stack([Q, r]))))
     costs, loads = measured(scenario, policies, 2e5, seed=number)
     (cost, error), (load, load_error) = mean_and_error(costs), mean_and_error(loads)

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from rqlib import CustomerType, Policy, Scenario, evaluate, order_size, recommend
-from rqlib.optimisation.settings import QUICK
 from rqlib.optimisation.search import cheapest_policy
+from rqlib.optimisation.settings import QUICK
 from tests.support.logs import COSTS, drawn_log
 
 LOG = drawn_log([20] * 400)
