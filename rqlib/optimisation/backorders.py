@@ -6,7 +6,7 @@ values of S, no policy costs less than the holding at the lower plus the shortag
 
 import heapq
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,8 +33,8 @@ class Enumerated:
     point: Ints
     cost: float
     loads: Floats
-    bound: float | None
-    policies: int
+    bound: float | None = None
+    policies: int = 0
 
 
 def global_optimum(grid: Grid) -> Enumerated | None:
@@ -63,21 +63,24 @@ def _best_in_box(grid: Grid, lots: tuple[float, float], sums: tuple[float, float
     if chosen is None:
         return None
     table = _Table(grid, lots, sums, *chosen)
-    best = table.best(0)  # if the highest S misses a target with every Q, so do all the others
-    intervals = [(0.0, 0, table.places)] if np.all(best.loads <= 1) else []
+    every, evaluated = np.arange(len(table.lots)), len(table.lots)
+    best = table.best(0, every)  # if the highest S misses a target with every Q, so do all the others
+    # Each interval of places is kept with its bound, and with the lot sizes that may still be best in it.
+    intervals = [(0.0, 0, table.places, every)] if np.all(best.loads <= 1) else []
     while intervals and intervals[0][0] < best.cost * (1 - table.gap):
-        _, high, low = heapq.heappop(intervals)
-        middle = (high + low) // 2
-        best = min(best, table.best(middle), key=lambda each: (each.loads.max(initial=1), each.cost))
-        for pair in ((high, middle), (middle, low)):
-            if pair[1] - pair[0] > 1:
-                heapq.heappush(intervals, (table.bound(*pair), *pair))
+        _, high, low, columns = heapq.heappop(intervals)
+        middle, evaluated = (high + low) // 2, evaluated + len(columns)
+        best = min(best, table.best(middle, columns), key=lambda each: (each.loads.max(initial=1), each.cost))
+        for above, below in ((high, middle), (middle, low)):
+            bounds = table.bounds(above, below, columns)
+            if below - above > 1 and bounds.min() < best.cost:
+                heapq.heappush(intervals, (bounds.min(), above, below, columns[bounds < best.cost]))
     bound = best.cost - rounding_error(grid.scenario) if chosen[1] else None
-    return Enumerated(best.point, best.cost, best.loads, bound, table.evaluated * len(table.lots))
+    return replace(best, bound=bound, policies=evaluated)
 
 
 class _Table:
-    """Mean accounts for every Q at once, at each place that S can have, counted from the highest down."""
+    """Mean accounts for many Q at once, at each place that S can have, counted from the highest down."""
 
     def __init__(
         self, grid: Grid, lots: tuple[float, float], sums: tuple[float, float], step: float, whole: bool
@@ -94,11 +97,15 @@ class _Table:
         count = self.places * self._levels + math.ceil(last * grid.lot / step) + 1
         positions = Positions(scenario, self._top * grid.step, step, count)
         Q = self.lots.astype(float) * grid.lot
-        self._depths, self._visits = positions.levels(Q), positions.visits
+        self._depths = positions.levels(Q)
         self._ordering = scenario.ordering_cost * positions.orders_paid(Q)
         # Lots leave the position on multiples of the unit that Q and the orders have in common.
         unit = scenario.unit if whole and scenario.reorder == "lots" else None
         self._apart = np.gcd(self._depths, round((unit or step) / step))
+        visits = {
+            apart: positions.visits * (np.arange(count) % apart == 0) for apart in np.unique(self._apart)
+        }
+        self._weights = {apart: (each, np.cumsum(each)) for apart, each in visits.items()}
 
         allowed, accounts = allowed_misses(scenario), positions.accounts
         loads = (accounts[SHORT] / (asked_per_day(scenario).ravel() * allowed)[:, None])[allowed < 1]
@@ -106,32 +113,29 @@ class _Table:
         # On a mesh the targets are judged one level lower, which outweighs its error.
         self._rows = np.vstack([costs[:, :-1], loads[:, :-1] if whole else loads[:, 1:]])
         self.gap = 0.0 if whole else _MESH_GAP
-        self.evaluated = 0
-        self._known: dict[int, Floats] = {}
 
-    def best(self, place: int) -> Enumerated:
-        holding, shortage, *_ = means = self._means(place)
-        costs, excess = holding + shortage + self._ordering, means[2:].max(axis=0, initial=1)
-        column = np.where(excess == excess.min(), costs, np.inf).argmin()
-        r = self._top - place * self._steps - round(self.lots[column] * self._grid.lot / self._grid.step)
-        self.evaluated += 1
-        return Enumerated(np.array([self.lots[column], r]), costs[column], means[2:, column].copy(), None, 0)
+    def best(self, place: int, columns: Ints) -> Enumerated:
+        means = self._means(place, columns)
+        costs, excess = means[0] + means[1] + self._ordering[columns], means[2:].max(axis=0, initial=1)
+        best = np.where(excess == excess.min(), costs, np.inf).argmin()
+        lots = self.lots[columns[best]]
+        r = self._top - place * self._steps - round(lots * self._grid.lot / self._grid.step)
+        return Enumerated(np.array([lots, r]), float(costs[best]), means[2:, best].copy())
 
-    def bound(self, high: int, low: int) -> float:
-        """On the cost of the feasible policies between two places."""
-        above = self._means(high)
-        costs = self._means(low)[0] + above[1] + self._ordering
-        return float(costs[above[2:].max(axis=0, initial=1) <= 1].min(initial=np.inf))
+    def bounds(self, high: int, low: int, columns: Ints) -> Floats:
+        """For these lot sizes, on the cost of the feasible policies between two places."""
+        above = self._means(high, columns)
+        costs = self._means(low, columns)[0] + above[1] + self._ordering[columns]
+        return np.where(above[2:].max(axis=0, initial=1) <= 1, costs, np.inf)
 
-    def _means(self, place: int) -> Floats:
-        """Rows of the holding cost, the shortage cost and the loads, by Q."""
-        if place not in self._known:
-            rows = self._rows[:, place * self._levels :][:, : self._depths[-1]]
-            means = np.empty((len(rows), len(self.lots)))
-            for apart in np.unique(self._apart):
-                some, visits = self._apart == apart, self._visits[: rows.shape[1] : apart]
-                ends = (self._depths[some] - 1) // apart
-                totals = np.cumsum(rows[:, ::apart] * visits, axis=1)
-                means[:, some] = totals[:, ends] / np.cumsum(visits)[ends]
-            self._known = {**dict(list(self._known.items())[-2:]), place: means}
-        return self._known[place]
+    def _means(self, place: int, columns: Ints) -> Floats:
+        """Rows of the holding cost, the shortage cost and the loads, for these lot sizes."""
+        rows, depths = self._rows[:, place * self._levels :], self._depths[columns]
+        shared, deepest = depths[0] - 1, depths[-1]
+        means = np.empty((len(rows), len(columns)))
+        for apart, (visits, totals) in self._weights.items():
+            some = self._apart[columns] == apart
+            sums = np.cumsum(rows[:, shared:deepest] * visits[shared:deepest], axis=1)
+            sums += np.einsum("ij,j", rows[:, :shared], visits[:shared])[:, None]
+            means[:, some] = sums[:, depths[some] - depths[0]] / totals[depths[some] - 1]
+        return means

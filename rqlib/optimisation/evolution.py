@@ -26,16 +26,21 @@ _DOUBLINGS = 5  # from the first runs to the longest; shorter ones would save no
 _PATIENCE = 2  # generations in a row without a gain
 _NOISE = 3  # tolerances of noise that are left for the later stages to remove
 _SCALES = (0.3, 0.5, 0.7, 1.0, 1.0, 2.0)  # of a difference; whole ones keep the patterns of listed sizes
+_NICHE = 0.04  # in log Q; with periodic review and dense demand a minimum can be about that narrow
 _NEAR = 0.8  # a load
 
 
 @dataclass(frozen=True)
 class Population:
-    """The survivors from the best on, and the length of the last run and what it showed of them."""
+    """The survivors from the best on, and the length of the last run and what it showed of them.
+
+    The `outliers` have other lot sizes, and may yet prove better.
+    """
 
     points: Ints
     cycles: float
     estimates: Estimates
+    outliers: Ints
 
     def blur(self, grid: Grid) -> float:
         """About the steps of r that change a load by its standard error; 0 if no target is near."""
@@ -66,10 +71,11 @@ def evolve(
         estimates = sampler.estimate(grid.quantities(points), cycles)
         ranked = estimates.ranking(errors=0)
         sampler.follow(ranked[0], points[ranked[0], 0] * grid.lot)
-        best = ranked[: int(SURVIVORS * settings.size)]
-        population = Population(points[best], cycles, estimates.of(best))
-
         gain, noise = _gain_and_noise(estimates, ranked, parents)
+        best, others = np.split(ranked, [int(SURVIVORS * settings.size)])
+        outliers = _outliers(points, estimates, best, others, noise)[: len(best) // 2]
+        population = Population(points[best], cycles, estimates.of(best), points[outliers])
+
         sharp = noise <= _NOISE * settings.tolerance or cycles == most
         idle = idle + 1 if sharp and gain <= max(noise, settings.tolerance / 2) else 0
         if idle == _PATIENCE:
@@ -77,8 +83,20 @@ def evolve(
         cycles *= 2 if gain <= 2 * noise and not sharp else 1
         trials = _trials(population, grid, 2 * settings.size, random)
         trials[:, 0] = trials[:, 0].clip(*sorted(np.array(region.lots) / grid.lot))
-        parents, points = len(best), grid.allowed(np.vstack([population.points, trials]))[: settings.size]
+        points = grid.allowed(np.vstack([population.points, population.outliers, trials]))[: settings.size]
+        parents = len(best) + len(outliers)
     return population
+
+
+def _outliers(points: Ints, estimates: Estimates, best: Ints, others: Ints, noise: float) -> Ints:
+    """Niching: the best point of each other range of Q survives too, until it is clearly worse."""
+    ranges = np.floor(np.log(points[:, 0]) / _NICHE)
+    champions = others[np.sort(np.unique(ranges[others], return_index=True)[1])]
+    above = estimates.means - estimates.means[best[0]] * (1 + SURE * noise)
+    hopeful = (above < SURE * estimates.errors(estimates.costs[best[0]])) & (
+        estimates.worst_loads(-SURE) <= 1
+    )
+    return champions[hopeful[champions] & ~np.isin(ranges[champions], ranges[best])]
 
 
 def _trials(population: Population, grid: Grid, count: int, random: Generator) -> Floats:
@@ -86,8 +104,9 @@ def _trials(population: Population, grid: Grid, count: int, random: Generator) -
 
     Differences shrink as the parents gather, so r is also moved by as much as the targets are uncertain.
     """
-    parents = population.points
-    base, first, second = parents[random.integers(len(parents), size=(3, count))]
+    parents, bases = population.points, np.vstack([population.points, population.outliers])
+    base = bases[random.integers(len(bases), size=count)]
+    first, second = parents[random.integers(len(parents), size=(2, count))]
     trials = base + random.choice(_SCALES, (count, 1)) * (first - second)
     trials[:, 1] += random.normal(size=count) * population.blur(grid)
     return np.vstack([grid.around(parents[0]), trials])
@@ -95,7 +114,7 @@ def _trials(population: Population, grid: Grid, count: int, random: Generator) -
 
 def _gain_and_noise(estimates: Estimates, ranked: Ints, parents: int) -> tuple[float, float]:
     """By what share the best few improve on the best few parents, and the standard error of such a share."""
-    few = max(parents // 4, 1)
+    few = max(parents // 5, 1)
     new, old = ranked[:few], ranked[ranked < parents][:few]
     loads, errors = estimates.worst_loads(0), estimates.worst_loads(1) - estimates.worst_loads(0)
     if loads[new].max() > 1:  # the way to the targets comes first

@@ -113,7 +113,9 @@ def _by_simulation(
     progress(0.3)
     proposed = fitted_optima(grid, sampler, population, settings, random)
     trusted = _if_shortages_are_rare(grid, sampler, population.estimates.means[0], settings)
-    points = grid.allowed(np.vstack([*trusted, proposed, population.points, simple[:_SIMPLE_KEPT]]))
+    points = grid.allowed(
+        np.vstack([*trusted, proposed, population.points, population.outliers, simple[:_SIMPLE_KEPT]])
+    )
     chosen = select(
         sampler, grid.quantities(points), 2 * population.cycles, settings, part_of(progress, 0.4, 0.6)
     )

@@ -1,7 +1,7 @@
 """About how long a simulation takes on two cores, from counts alone.
 
 Budgets are in these nominal seconds. A clock would make results depend on the machine and its load.
-The coefficients were fitted to runs of the benchmark's stockrooms, and are right to a factor of about 2.
+The coefficients come from runs of the benchmark's stockrooms, and are right to a factor of about 2.
 """
 
 import math
@@ -15,8 +15,8 @@ from rqlib.model.sizes import Gamma, Lognormal
 # In nanoseconds. The kernel passes over its policies only at a shortage, an order or a delivery.
 _CUSTOMER = 7
 _SLOW_DRAWS: dict[type, float] = {Gamma: 30, Lognormal: 20}
-_ORDER = 17  # for a group of policies
-_PASS = 0.16  # for one policy
+_ORDER, _SHORTAGE = 30, 4  # for a group of policies
+_PASS = 0.25  # for one policy
 
 
 def seconds_per_day(scenario: Scenario, count: int, accounts: Floats) -> float:
@@ -29,6 +29,5 @@ def seconds_per_day(scenario: Scenario, count: int, accounts: Floats) -> float:
     share = min(max(accounts[:, SHORT][:, ::2].sum(axis=1).max() / rate, 0), 1)
     shortages = rate * (1 - (1 - share) ** group)
     orders = min(accounts[:, PAID].mean() * group, rate, 1 / (scenario.review_period or 1 / rate))
-    return 1e-9 * float(
-        drawing + _ORDER * math.ceil(count / WIDTH) * orders + _PASS * count * (shortages + orders)
-    )
+    by_group = math.ceil(count / WIDTH) * (_ORDER * orders + _SHORTAGE * shortages)
+    return 1e-9 * float(drawing + by_group + _PASS * count * (shortages + orders))
