@@ -19,7 +19,6 @@ from rqlib.optimisation.starts import spread
 SURVIVORS = 1 / 4  # of the policies in a generation
 # Near the optimum, 1% more misses save about this many percent of the cost. It only sets run lengths.
 ELASTICITY = 0.25
-_MOST_GENERATIONS = 40
 _BUDGET_SHARE = 1 / 40  # the most for one generation; only the last few use it, so selection keeps over half
 _FIRST_SHORTAGES = 20  # that the first generations must be long enough to show
 _DOUBLINGS = 5  # from the first runs to the longest; shorter ones would save no time worth having
@@ -34,13 +33,14 @@ _NEAR = 0.8  # a load
 class Population:
     """The survivors from the best on, and the length of the last run and what it showed of them.
 
-    The `outliers` have other lot sizes, and may yet prove better.
+    The `outliers` have other lot sizes, and may yet prove better. `noise` is a share of the cost.
     """
 
     points: Ints
     cycles: float
     estimates: Estimates
     outliers: Ints
+    noise: float
 
     def blur(self, grid: Grid) -> float:
         """About the steps of r that change a load by its standard error; 0 if no target is near."""
@@ -65,7 +65,7 @@ def evolve(
 ) -> Population:
     """From these points. Runs are `cycles` long at first, and double whenever noise hides the gain."""
     parents, idle = 0, 0
-    for _ in range(_MOST_GENERATIONS):
+    for _ in range(settings.generations):
         most = max(sampler.cycles_for(_BUDGET_SHARE * settings.budget, settings.size), LEAST_CYCLES)
         cycles = min(max(cycles, LEAST_CYCLES), most)
         estimates = sampler.estimate(grid.quantities(points), cycles)
@@ -74,7 +74,7 @@ def evolve(
         gain, noise = _gain_and_noise(estimates, ranked, parents)
         best, others = np.split(ranked, [int(SURVIVORS * settings.size)])
         outliers = _outliers(points, estimates, best, others, noise)[: len(best) // 2]
-        population = Population(points[best], cycles, estimates.of(best), points[outliers])
+        population = Population(points[best], cycles, estimates.of(best), points[outliers], noise)
 
         sharp = noise <= _NOISE * settings.tolerance or cycles == most
         idle = idle + 1 if sharp and gain <= max(noise, settings.tolerance / 2) else 0

@@ -48,6 +48,10 @@ class Estimates:
         return self.costs.mean(axis=1).clip(1e-300)  # control variates can overshoot on a rare shortage
 
     @cached_property
+    def mean_loads(self) -> Floats:
+        return self.loads.mean(axis=1)
+
+    @cached_property
     def load_errors(self) -> Floats:
         return _standard_error(self.loads, self.unseen_loads)
 
@@ -57,7 +61,7 @@ class Estimates:
 
     def worst_loads(self, errors: float) -> Floats:
         """Of each policy, with so many standard errors added."""
-        return (self.loads.mean(axis=1) + errors * self.load_errors).max(axis=1, initial=0)
+        return (self.mean_loads + errors * self.load_errors).max(axis=1, initial=0)
 
     def ranking(self, errors: float) -> Ints:
         """Deb's rule: the feasible policies by cost, and then the others by how far they miss."""
@@ -128,7 +132,9 @@ class Sampler:
         self.spent += (cycles + _WARM_UP * count) / self.cycles_for(1, len(policies))
         return Estimates(
             costs=drawn.costs,
-            loads=drawn.misses[..., self._targets] / self._allowed,
+            loads=drawn.misses[..., self._targets] / self._allowed
+            if scenario.has_targets
+            else drawn.values[..., :0],
             no_stock_costs=drawn.asked[0] @ prices(scenario)[SHORT],
             unseen_cost=self.one_shortage / days,
             unseen_loads=self._days_per_miss / days,

@@ -27,7 +27,7 @@ from rqlib.optimisation.evolution import evolve, first_cycles
 from rqlib.optimisation.grid import Grid
 from rqlib.optimisation.polish import polished
 from rqlib.optimisation.region import LEAST_SAVING, Region, ceiling_for
-from rqlib.optimisation.response import fitted_optima
+from rqlib.optimisation.response import fit_cycles, fitted_optima
 from rqlib.optimisation.sampler import SURE, Estimates, Sampler
 from rqlib.optimisation.scan import scan
 from rqlib.optimisation.selection import select
@@ -111,20 +111,19 @@ def _by_simulation(
     progress(0.1)
     population = evolve(grid, sampler, region, points, cycles, settings, random)
     progress(0.3)
-    proposed = fitted_optima(grid, sampler, population, settings, random)
+    cycles = fit_cycles(sampler, population, settings)
+    proposed = fitted_optima(grid, sampler, population, cycles, settings, random)
     trusted = _if_shortages_are_rare(grid, sampler, population.estimates.means[0], settings)
     points = grid.allowed(
         np.vstack([*trusted, proposed, population.points, population.outliers, simple[:_SIMPLE_KEPT]])
     )
-    chosen = select(
-        sampler, grid.quantities(points), 2 * population.cycles, settings, part_of(progress, 0.4, 0.6)
-    )
+    chosen = select(sampler, grid.quantities(points), cycles / 4, settings, part_of(progress, 0.4, 0.6))
 
     points, estimates = points[chosen.places], chosen.estimates
     point, cost = polished(grid, points) if settings.exact else (points[0], math.inf)
     if cost < math.inf:
         return _if_it_pays(grid, point, scenario.no_stock_cost - cost)
-    _require_targets(grid, point, estimates.loads[0].mean(axis=0), _least_loads(estimates))
+    _require_targets(grid, point, estimates.mean_loads[0], _least_loads(estimates))
     baseline = estimates.no_stock_costs * (1 - LEAST_SAVING)
     saving = baseline.mean() - estimates.means[0] - SURE * estimates.errors(baseline)[0]
     return replace(_if_it_pays(grid, point, saving), notes=_doubt_notes(chosen.doubt))
@@ -169,7 +168,7 @@ def _doubt_notes(doubt: float) -> tuple[str, ...]:
 
 
 def _least_loads(estimates: Estimates) -> Floats:
-    return estimates.loads[0].mean(axis=0) - SURE * estimates.load_errors[0]
+    return estimates.mean_loads[0] - SURE * estimates.load_errors[0]
 
 
 def _require_targets(grid: Grid, nearest: Ints, loads: Floats, least_loads: Floats) -> None:

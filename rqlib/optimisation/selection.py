@@ -15,6 +15,7 @@ from rqlib.optimisation.sampler import SURE, Estimates, Sampler
 from rqlib.optimisation.settings import Settings
 
 _CLEAR = 2.0  # standard errors of a difference in cost
+_PREFERENCE = 1 / 3  # of the tolerance, by which an earlier policy may be dearer besides
 _FIRST_BATCH = 32
 _LEAST_LENGTH = 8  # cycles in a replication
 
@@ -38,7 +39,7 @@ def select(
     length, running = max(cycles / _FIRST_BATCH, _LEAST_LENGTH), np.arange(len(policies))
     estimates = sampler.estimate(policies, length * _FIRST_BATCH, _FIRST_BATCH)
     while True:
-        leader = _leader(estimates)
+        leader = _leader(estimates, settings.tolerance)
         rivals, doubt = _rivals(estimates, leader)
         stays = np.append(leader, rivals[rivals != leader])
         affordable = sampler.cycles_for(settings.budget - sampler.spent, len(stays)) / length
@@ -50,11 +51,13 @@ def select(
         progress(min(sampler.spent / settings.budget, 1))
 
 
-def _leader(estimates: Estimates) -> int:
+def _leader(estimates: Estimates, tolerance: float) -> int:
     """The earliest policy that surely meets the targets, and is not clearly dearer than the cheapest such."""
     best = estimates.ranking(SURE)[0]
     above, loads = estimates.means - estimates.means[best], estimates.worst_loads(SURE)
-    allowance = _CLEAR * estimates.errors(estimates.costs[best])
+    allowance = (
+        _CLEAR * estimates.errors(estimates.costs[best]) + _PREFERENCE * tolerance * estimates.means[best]
+    )
     return int(np.argmax((loads <= max(loads[best], 1)) & (above <= allowance)))
 
 
@@ -65,7 +68,7 @@ def _rivals(estimates: Estimates, leader: int) -> tuple[Ints, float]:
         return np.flatnonzero(possible), float(possible.any())
     saving, errors = estimates.means[leader] - estimates.means, estimates.errors(estimates.costs[leader])
     stays = possible & (saving + _CLEAR * errors > 0)
-    slack = ((1 - estimates.loads.mean(axis=1)) / estimates.load_errors).min(axis=1, initial=0)
+    slack = ((1 - estimates.mean_loads) / estimates.load_errors).min(axis=1, initial=0)
     hopes = (saving + errors) * 2 * ndtr(slack) * stays / estimates.means[leader]
     # The leader may yet prove to miss a target, and then a safer policy must be left to turn to.
     stays[estimates.ranking(2 * SURE)[0]] = True

@@ -3,16 +3,24 @@
 from dataclasses import dataclass
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Settings:
-    tolerance: float  # the indifference zone: a share of the cost too small to be worth more simulation
     budget: float  # the most that it simulates, in the nominal seconds of `timing`
-    size: int  # policies simulated at a time; the kernel takes them in groups of 64
-    exact: bool  # whether a simulated choice is polished by the exact method, where that applies
+    tolerance: float  # the indifference zone: a share of the cost too small to be worth more simulation
+    noise: (
+        float  # the standard error, as a share of the cost, of the runs that a response surface is fitted to
+    )
+    size: int = 64  # policies simulated at a time; the kernel takes them in groups of 64
+    generations: int = 40  # the most, of differential evolution
+    smoothing: float = 0.0  # if given, the response surface spans this share of Q, and so ignores small dips
+    exact: bool = False  # whether a simulated choice is polished by the exact method, where that applies
 
 
-THOROUGH = Settings(tolerance=0.0015, budget=6.0, size=128, exact=True)
+THOROUGH = Settings(budget=6.0, tolerance=0.0015, noise=0.003, size=128, exact=True)
 # For hundreds of optima that are published.
-STEADY = Settings(tolerance=0.001, budget=0.25, size=64, exact=False)
+STEADY = Settings(budget=0.25, tolerance=0.002, noise=0.003)
 # For hundreds of searches at a time, whose inputs or use are far less precise than this.
-QUICK = Settings(tolerance=0.005, budget=0.08, size=64, exact=False)
+QUICK = Settings(budget=0.08, tolerance=0.005, noise=0.01)
+# For a log. Its own order sizes put dips in the cost that the next months will not repeat, and a policy that
+# chased them would vary with the seed.
+SMOOTH = Settings(budget=0.17, tolerance=0.03, noise=0.0015, generations=1, smoothing=0.35)

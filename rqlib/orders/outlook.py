@@ -12,7 +12,7 @@ from rqlib.methods.simulation.resampling import Weeks
 from rqlib.model.policy import Policy
 from rqlib.model.scenario import Scenario
 from rqlib.optimisation.search import search
-from rqlib.optimisation.settings import QUICK
+from rqlib.optimisation.settings import QUICK, SMOOTH
 from rqlib.orders.catalogue import Item
 from rqlib.orders.changes import stopped_for
 from rqlib.orders.history import WEEK, History
@@ -21,7 +21,7 @@ from rqlib.orders.pace import Pace
 # The log's weeks carry past swings of the pace already, so a policy allows for this share of its variance.
 _HEDGE = 0.5
 _AMPLE = 700  # orders; a shorter log fixes the policy less well, and deserves less work
-_UNSHOWN = 0.2  # the share of the work that a backtest's later refits get
+_UNSHOWN = 0.06  # the share of the work that a backtest's later refits get
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,7 +59,7 @@ class Outlook:
         if self.scenario.has_targets:  # dealt weeks vary a little less, and a promise must not rest on that
             return search(self.scenario, demand=self.demand(), step=self.step, settings=QUICK).policy
         share = min(len(self.drawn.sizes) / _AMPLE, 1)
-        settings = replace(QUICK, budget=QUICK.budget * share * (1 if shown else _UNSHOWN))
+        settings = replace(SMOOTH, budget=SMOOTH.budget * share**1.5 * (1 if shown else _UNSHOWN))
         return search(self.scenario, demand=self.demand(dealt=True), step=self.step, settings=settings).policy
 
     def demand(self, *, other_logs: bool = False, dealt: bool = False, drift: float = _HEDGE) -> Demand:

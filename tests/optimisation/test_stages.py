@@ -54,9 +54,11 @@ def test_evolution_travels_from_a_far_corner(sampler):
 
 def test_the_response_surface_moves_to_an_optimum_outside_its_first_region(sampler):
     points = np.array([(Q, r) for Q in (150, 160, 170) for r in (BEST[1] + 7, BEST[1] + 9, BEST[1] + 11)])
-    population = Population(points, 3_000, sampler.estimate(GRID.quantities(points), 100), points[:0])
+    population = Population(points, 3_000, sampler.estimate(GRID.quantities(points), 100), points[:0], 0.0)
     assert min(map(excess, points)) > 0.01
-    assert excess(fitted_optima(GRID, sampler, population, SETTINGS, np.random.default_rng(1))[0]) < 0.002
+    assert (
+        excess(fitted_optima(GRID, sampler, population, 6_000, SETTINGS, np.random.default_rng(1))[0]) < 0.002
+    )
 
 
 def test_selection_leaves_an_earlier_policy_for_one_that_is_clearly_cheaper(sampler):
