@@ -55,7 +55,8 @@ def optimize(
 def _optimum(scenario: Scenario, progress: Progress) -> Optimum:
     found = search(scenario, progress=part_of(progress, 0, 0.8))
 
-    policies, notes = ({"best": found.policy}, [*found.notes]) if found.policy else ({}, [NO_STOCK_NOTE])
+    policies, notes = ({"best": found.policy}, []) if found.policy else ({}, [NO_STOCK_NOTE])
+    notes += found.notes
     for name in HEURISTICS:
         try:
             policies[name] = usable_policy(scenario, name, scenario.unit)

@@ -28,7 +28,7 @@ from rqlib.optimisation.grid import Grid
 from rqlib.optimisation.polish import polished
 from rqlib.optimisation.region import LEAST_SAVING, Region, ceiling_for
 from rqlib.optimisation.response import fit_cycles, fitted_optima
-from rqlib.optimisation.sampler import SURE, Estimates, Sampler
+from rqlib.optimisation.sampler import SURE, Sampler
 from rqlib.optimisation.scan import scan
 from rqlib.optimisation.selection import select
 from rqlib.optimisation.settings import THOROUGH, Settings
@@ -66,7 +66,7 @@ def search(
         return _no_stock(scenario)
     grid = grid_for(scenario, step)
     if demand is None and (best := global_optimum(grid)):
-        _require_targets(grid, best.point, best.loads, best.loads)
+        _require_targets(grid, best.point, best.loads)
         return _if_it_pays(grid, best.point, scenario.no_stock_cost * (1 - LEAST_SAVING) - best.cost)
     settings = replace(settings, exact=settings.exact and demand is None)
     return _by_simulation(grid, Sampler(scenario, demand), starts.simple_points(grid), settings, progress)
@@ -122,10 +122,11 @@ def _by_simulation(
     points, estimates = points[chosen.places], chosen.estimates
     point, cost = polished(grid, points) if settings.exact else (points[0], math.inf)
     if cost < math.inf:
-        return _if_it_pays(grid, point, scenario.no_stock_cost - cost)
-    _require_targets(grid, point, estimates.mean_loads[0], _least_loads(estimates))
-    baseline = estimates.no_stock_costs * (1 - LEAST_SAVING)
-    saving = baseline.mean() - estimates.means[0] - SURE * estimates.errors(baseline)[0]
+        saving = scenario.no_stock_cost - cost
+    else:
+        _require_targets(grid, point, estimates.mean_loads[0], estimates.load_errors[0])
+        baseline = estimates.no_stock_costs * (1 - LEAST_SAVING)
+        saving = baseline.mean() - estimates.means[0] - SURE * estimates.errors(baseline)[0]
     return replace(_if_it_pays(grid, point, saving), notes=_doubt_notes(chosen.doubt))
 
 
@@ -148,6 +149,7 @@ def _if_shortages_are_rare(grid: Grid, sampler: Sampler, cost: float, settings: 
     """A policy to prefer unless simulation shows a better, if the budget pays for only a few shortages.
 
     When they are that rare it matters little whether the customer waits, and that has an exact optimum.
+    With a random lead time it has none, and the gamma heuristic stands in.
     """
     scenario = grid.scenario
     needed = _SHORTAGES * sampler.one_shortage / (settings.tolerance * cost * sampler.cycle)
@@ -155,26 +157,22 @@ def _if_shortages_are_rare(grid: Grid, sampler: Sampler, cost: float, settings: 
         return []
     waiting = tuple(replace(customer, when_short="wait") for customer in scenario.customers)
     best = global_optimum(replace(grid, scenario=replace(scenario, customers=waiting)))
-    return [best.point] if best else []
+    return [best.point] if best else list(starts.simple_points(grid)[:1])
 
 
 def _doubt_notes(doubt: float) -> tuple[str, ...]:
     if doubt <= _WORTH_A_NOTE:
         return ()
     return (
-        f"The search ran out of time before it could rule out a policy that is {min(doubt, 1):.1%} cheaper. "
-        "Shortages here are too rare, or too near what a target allows, for simulation to settle the choice.",
+        f"Simulation could not rule out that another policy is {min(doubt, 0.99):.0%} cheaper. "
+        "Shortages here are too rare, or too near what a target allows, to settle the choice in seconds.",
     )
 
 
-def _least_loads(estimates: Estimates) -> Floats:
-    return estimates.mean_loads[0] - SURE * estimates.load_errors[0]
-
-
-def _require_targets(grid: Grid, nearest: Ints, loads: Floats, least_loads: Floats) -> None:
+def _require_targets(grid: Grid, nearest: Ints, loads: Floats, errors: Floats | float = 0.0) -> None:
     """More stock meets any target, so only max_stock can put one out of reach."""
     scenario = grid.scenario
-    if scenario.max_stock is None or np.all(least_loads <= 1):
+    if scenario.max_stock is None or np.all(loads - SURE * errors <= 1):
         return
     worst = np.flatnonzero(allowed_misses(scenario) < 1)[loads.argmax()]
     reached = 1 - loads.max() * allowed_misses(scenario)[worst]

@@ -9,7 +9,6 @@ from rqlib.methods.heuristics.gamma import demand_to_cover
 from rqlib.methods.heuristics.solve import heuristic_solution
 from rqlib.model.arrays import Ints
 from rqlib.model.errors import InputError
-from rqlib.model.heuristic_names import HEURISTICS
 from rqlib.model.scenario import Scenario
 from rqlib.optimisation.grid import Grid
 
@@ -29,12 +28,12 @@ def simple_lot(scenario: Scenario) -> float:
 
 
 def simple_points(grid: Grid) -> Ints:
-    """The heuristics' policies, and the simple lot with each safety factor.
+    """The heuristics' policies, the safest first, and the simple lot with each safety factor.
 
     Where both do not fit under max_stock, there is one policy that gives up r and one that gives up Q.
     """
     scenario, rows = grid.scenario, []
-    for name in reversed(HEURISTICS):
+    for name in ("gamma", "normal", "paper"):
         with contextlib.suppress(InputError):
             solution = heuristic_solution(scenario, name)
             rows.append((solution.Q, solution.r))

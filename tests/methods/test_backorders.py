@@ -16,6 +16,7 @@ from tests.support.sampling import CHANCE, sampling_tolerance
 from tests.support.scenarios import one_type, with_customers
 
 pytestmark = pytest.mark.filterwarnings("error")
+DRAWN = [replace(stockroom(3, n), reorder=("lots", "up_to")[n // 20], pack_size=None) for n in range(40)]
 
 
 def waiting(scenario, **changes):
@@ -34,7 +35,7 @@ def test_unit_demand_against_a_plain_sum(Q, r):
 
 @pytest.mark.parametrize("number", range(40))
 def test_drawn_stockrooms_against_the_simulator(number):
-    drawn = stockroom(3, number)
+    drawn = DRAWN[number]
     scenario = waiting(drawn, lead_time=drawn.mean_lead_time, backorder_cost=3 * drawn.holding_cost)
     scenario = with_customers(scenario, min_fill_rate=0.5, min_unit_fill_rate=0.5)
     Q = round(simple_lot(scenario), number % 2)  # every other one is off the orders' unit
@@ -49,10 +50,9 @@ def test_drawn_stockrooms_against_the_simulator(number):
 
 
 def test_the_drawn_stockrooms_have_every_rule():
-    drawn = [stockroom(3, number) for number in range(40)]
-    rules = {(each.reorder, each.review_period > 0, each.unit is None) for each in drawn}
+    rules = {(each.reorder, each.review_period > 0, each.unit is None) for each in DRAWN}
     assert len(rules) == 8
-    assert any(each.ordering_cost_per == "order" and each.reorder == "lots" for each in drawn)
+    assert any(each.ordering_cost_per == "order" and each.reorder == "lots" for each in DRAWN)
 
 
 @pytest.mark.parametrize("reorder", ["lots", "up_to"])

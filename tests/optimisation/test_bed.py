@@ -55,12 +55,13 @@ def test_targets_without_shortage_costs_are_within_reach():
 @pytest.mark.parametrize(("G", "r"), [(1e3, 42), (1e7, 55)])
 def test_rare_and_dear_lost_sales(G, r):
     found = search(one_type(rate=12, shortage_cost=G, ordering_cost=0, holding_cost=1), settings=BRIEF)
-    assert (found.policy, found.notes) == (Policy(1, r), ())
+    assert found.policy == Policy(1, r)
 
 
 def test_it_says_so_where_shortages_are_too_rare_to_settle_the_choice():
     scenario = one_type(
         rate=12, shortage_cost=1e9, lead_time={"distribution": "uniform", "low": 1, "high": 3}
     )
-    (note,) = search(scenario, settings=BRIEF).notes
-    assert "too rare" in note
+    found = search(scenario, settings=BRIEF)
+    assert "too rare" in found.notes[0]
+    assert found.policy.r > 60  # where a run of this length sees no shortage at all

@@ -112,4 +112,4 @@ def test_the_surface_marks_what_a_limit_rules_out():
 def test_thousands_of_orders_that_overtake_are_refused():
     scenario = one_type(rate=4_000, lead_time={"distribution": "exponential", "mean": 2})
     with pytest.raises(InputError, match="8,000 orders are under way"):
-        evaluate(scenario, Policy(1, 8_000))
+        evaluate(scenario, Policy(1, 8_000), method="simulation")

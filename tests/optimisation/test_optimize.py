@@ -45,7 +45,7 @@ def test_free_ordering_gives_the_best_base_stock_policy():
     best = min((Policy(1, r) for r in range(40)), key=lambda policy: closed_form_cost(scenario, policy))
     optimum = optimize(scenario)
     assert optimum.policy == best
-    assert abs(optimum.cost - closed_form_cost(scenario, best)) <= sampling_tolerance(optimum)
+    assert optimum.cost == pytest.approx(closed_form_cost(scenario, best))
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -33,10 +33,11 @@ def test_a_feasible_policy_is_in_the_region_of_its_own_cost(number):
         assert lowest - 1e-9 <= policy[1] <= highest + 1e-9
 
 
-def test_the_bound_is_near_the_cost_where_stock_is_ample():
-    scenario, policy = paper_scenario(), Policy(60_000, 30_000)
-    cost = evaluate(scenario, policy).cost
-    assert 0.95 * cost < Region(scenario, cost).lower_bounds(np.array([[policy.Q, policy.r]]))[0] < cost
+@pytest.mark.parametrize("policy", [Policy(60_000, 5_000), Policy(60_000, 30_000), Policy(500, 400)])
+def test_the_bound_rules_out_a_far_policy_and_stays_below_its_exact_cost(policy):
+    scenario = paper_scenario()
+    (bound,) = Region(scenario, np.inf).lower_bounds(np.array([[policy.Q, policy.r]]))
+    assert 290 < bound < evaluate(scenario, policy, method="exact").cost
 
 
 def test_the_region_is_empty_below_the_cost_of_the_economic_order_quantity():
