@@ -18,7 +18,7 @@ from rqlib.model.arrays import Floats, Ints
 from rqlib.model.errors import InputError
 from rqlib.model.scenario import Scenario
 
-SURE = 3.0  # standard errors by which a target must be met; chance does that once in 700 times
+SURE = 3.0  # standard errors by which a target must be met, which luck does once in 400 times
 LEAST_CYCLES = 48  # over all replications: the fewest have 6 each, which is about their warm-up
 _WARM_UP = 5  # cycles
 # A long run is cut into enough replications for control variates, and a short one spares the warm-ups.
@@ -70,13 +70,14 @@ class Estimates:
     def of(self, policies: Ints) -> "Estimates":
         return replace(self, costs=self.costs[policies], loads=self.loads[policies])
 
-    def joined(self, more: "Estimates") -> "Estimates":
-        """With further replications of the same length."""
-        return replace(
-            self,
-            costs=np.hstack([self.costs, more.costs]),
-            loads=np.hstack([self.loads, more.loads]),
-            no_stock_costs=np.append(self.no_stock_costs, more.no_stock_costs),
+    def pooled(self, more: "Estimates", share: float) -> "Estimates":
+        """As if each replication had run on. `more` has this share of the whole length."""
+        return Estimates(
+            costs=self.costs + share * (more.costs - self.costs),
+            loads=self.loads + share * (more.loads - self.loads),
+            no_stock_costs=self.no_stock_costs + share * (more.no_stock_costs - self.no_stock_costs),
+            unseen_cost=share * more.unseen_cost,
+            unseen_loads=share * more.unseen_loads,
         )
 
 

@@ -1,6 +1,6 @@
 """Ranking and selection: sequential elimination with an indifference zone, after Kim and Nelson (2001).
 
-Replications are added in batches that double. A policy leaves once it clearly misses a target, or clearly
+Each round doubles the length of the runs. A policy leaves once it clearly misses a target, or clearly
 cannot beat the leader by the tolerance. The budget can end this early, so their guarantee is not claimed.
 """
 
@@ -16,8 +16,8 @@ from rqlib.optimisation.settings import Settings
 
 _CLEAR = 2.0  # standard errors of a difference in cost
 _PREFERENCE = 1 / 3  # of the tolerance, by which an earlier policy may be dearer besides
-_FIRST_BATCH = 32
-_LEAST_LENGTH = 8  # cycles in a replication
+_REPLICATIONS, _LEAST_CYCLES = 32, 256  # enough for control variates, and 8 cycles for each
+_WORTH_A_RUN = 1 / 4  # of the length so far
 
 
 @dataclass(frozen=True)
@@ -35,19 +35,18 @@ class Selected:
 def select(
     sampler: Sampler, policies: Floats, cycles: float, settings: Settings, progress: Progress = no_progress
 ) -> Selected:
-    """The first batch is `cycles` long. Of policies that cannot be told apart, the earliest is chosen."""
-    length, running = max(cycles / _FIRST_BATCH, _LEAST_LENGTH), np.arange(len(policies))
-    estimates = sampler.estimate(policies, length * _FIRST_BATCH, _FIRST_BATCH)
+    """The first round is `cycles` long. Of policies that cannot be told apart, the earliest is chosen."""
+    cycles, running = max(cycles, _LEAST_CYCLES), np.arange(len(policies))
+    estimates = sampler.estimate(policies, cycles, _REPLICATIONS)
     while True:
         leader = _leader(estimates, settings.tolerance)
         rivals, doubt = _rivals(estimates, leader)
         stays = np.append(leader, rivals[rivals != leader])
-        affordable = sampler.cycles_for(settings.budget - sampler.spent, len(stays)) / length
-        batch = int(min(estimates.costs.shape[1], affordable))
-        if doubt <= settings.tolerance or batch < _FIRST_BATCH:
+        more = min(cycles, sampler.cycles_for(settings.budget - sampler.spent, len(stays)))
+        if doubt <= settings.tolerance or more < cycles * _WORTH_A_RUN:
             return Selected(running[stays], estimates.of(stays), doubt)
-        running, estimates = running[np.sort(stays)], estimates.of(np.sort(stays))
-        estimates = estimates.joined(sampler.estimate(policies[running], length * batch, batch))
+        running, estimates, cycles = running[np.sort(stays)], estimates.of(np.sort(stays)), cycles + more
+        estimates = estimates.pooled(sampler.estimate(policies[running], more, _REPLICATIONS), more / cycles)
         progress(min(sampler.spent / settings.budget, 1))
 
 
