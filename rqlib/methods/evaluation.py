@@ -58,10 +58,11 @@ def evaluate(
     """The cost per day and fill rates of a policy, or a list of them for several policies.
 
     The cost is the paper's E[C(Q, r)] itself, which its Equation (1) approximates. "exact" needs the paper's
-    rules and at most one lot under way. "simulation" follows the scenario's protocol, with the same customers
-    for every policy. "auto" is exact where it can be, and otherwise simulates until the 95% interval is ±0.1%
-    or, if `replications` is given, that many times. A limit or target that a policy breaks gets a note.
-    `progress` is called with the share of the work done.
+    rules and at most one lot under way, or a constant lead time and customers who all wait, or Erlang's loss
+    system. "simulation" follows the scenario's protocol, with the same customers for every policy. "auto" is
+    exact where it can be, and otherwise simulates until the 95% interval is ±0.1% or, if `replications` is
+    given, that many times. A limit or target that a policy breaks gets a note. `progress` is called with the
+    share of the work done.
 
     >>> from rqlib.lab import paper_scenario
     >>> round(evaluate(paper_scenario(), Policy(Q=10_000, r=10_000)).cost, 1)

@@ -28,6 +28,9 @@ def optimize(
     no stock is cheapest, Q and r are 0 and a note says so. The reported costs are those of `evaluate`: exact,
     or simulated on customers that the search never saw. `seed` replaces the scenario's.
 
+    Where all customers wait and the lead time is constant, the optimum is the global one. Elsewhere it rests
+    on simulation, and a note says so if that could not settle the choice.
+
     With `certify` the result also has a `certificate`, whose `lower_bound` no allowed policy in multiples of
     its `step` can beat, with its `confidence`; so many `policies` were evaluated. It is None, and a note says
     why, where it would take too long.

@@ -10,18 +10,17 @@ Where all customers wait and the lead time is constant, branch and bound on exac
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from rqlib.methods.limits import allowed_misses, target_names
 from rqlib.methods.simulation.draws import Demand
-from rqlib.model.arrays import Floats, Ints
-from rqlib.model.errors import InputError
-from rqlib.model.policy import Policy, quantity_text
+from rqlib.model.arrays import Ints
+from rqlib.model.policy import Policy
 from rqlib.model.result import Progress, no_progress, part_of
-from rqlib.model.scenario import LIMITS, Scenario
+from rqlib.model.scenario import Scenario
 from rqlib.optimisation import reserves, starts
+from rqlib.optimisation.answer import Found, if_it_pays, no_stock, require_targets
 from rqlib.optimisation.backorders import global_optimum
 from rqlib.optimisation.evolution import evolve, first_cycles
 from rqlib.optimisation.grid import Grid
@@ -37,15 +36,6 @@ _SIMPLE_KEPT = 4  # the best of the simple policies, which go on to selection
 _SIMPLE_CYCLES = 2_000  # enough to know a cost to a few percent, and a rough bound serves as well as any
 _SIMPLE_SHARE = 1 / 100  # of the budget, at most
 _SHORTAGES = 10  # if fewer than this come to the tolerance, luck in their number decides the ranking
-_WORTH_A_NOTE = 0.01  # a share of the cost
-
-
-@dataclass(frozen=True)
-class Found:
-    """No policy means that keeping no stock is cheapest. The notes say what the search could not settle."""
-
-    policy: Policy | None
-    notes: tuple[str, ...] = ()
 
 
 def search(
@@ -63,11 +53,11 @@ def search(
     """
     scenario.require_holding_cost()
     if scenario.no_stock_cost == 0 and not scenario.needs_stock:
-        return _no_stock(scenario)
+        return no_stock(scenario)
     grid = grid_for(scenario, step)
     if demand is None and (best := global_optimum(grid)):
-        _require_targets(grid, best.point, best.loads)
-        return _if_it_pays(grid, best.point, scenario.no_stock_cost * (1 - LEAST_SAVING) - best.cost)
+        require_targets(grid, best.point, best.loads)
+        return if_it_pays(grid, best.point, scenario.no_stock_cost * (1 - LEAST_SAVING) - best.cost)
     settings = replace(settings, exact=settings.exact and demand is None)
     return _by_simulation(grid, Sampler(scenario, demand), starts.simple_points(grid), settings, progress)
 
@@ -107,7 +97,7 @@ def _by_simulation(
         else scan(grid, sampler, region, cycles, settings)
     )
     if not len(points := grid.allowed(np.vstack([simple, tries]))):
-        return _no_stock(scenario)
+        return no_stock(scenario)
     progress(0.1)
     population = evolve(grid, sampler, region, points, cycles, settings, random)
     progress(0.3)
@@ -124,10 +114,10 @@ def _by_simulation(
     if cost < math.inf:
         saving = scenario.no_stock_cost - cost
     else:
-        _require_targets(grid, point, estimates.mean_loads[0], estimates.load_errors[0])
+        require_targets(grid, point, estimates.mean_loads[0], estimates.load_errors[0])
         baseline = estimates.no_stock_costs * (1 - LEAST_SAVING)
         saving = baseline.mean() - estimates.means[0] - SURE * estimates.errors(baseline)[0]
-    return replace(_if_it_pays(grid, point, saving), notes=_doubt_notes(chosen.doubt))
+    return if_it_pays(grid, point, saving, chosen.doubt)
 
 
 def _ranked(grid: Grid, sampler: Sampler, simple: Ints, settings: Settings) -> tuple[Ints, float]:
@@ -158,46 +148,3 @@ def _if_shortages_are_rare(grid: Grid, sampler: Sampler, cost: float, settings: 
     waiting = tuple(replace(customer, when_short="wait") for customer in scenario.customers)
     best = global_optimum(replace(grid, scenario=replace(scenario, customers=waiting)))
     return [best.point] if best else list(starts.simple_points(grid)[:1])
-
-
-def _doubt_notes(doubt: float) -> tuple[str, ...]:
-    if doubt <= _WORTH_A_NOTE:
-        return ()
-    return (
-        f"Simulation could not rule out that another policy is {min(doubt, 0.99):.0%} cheaper. "
-        "Shortages here are too rare, or too near what a target allows, to settle the choice in seconds.",
-    )
-
-
-def _require_targets(grid: Grid, nearest: Ints, loads: Floats, errors: Floats | float = 0.0) -> None:
-    """More stock meets any target, so only max_stock can put one out of reach."""
-    scenario = grid.scenario
-    if scenario.max_stock is None or np.all(loads - SURE * errors <= 1):
-        return
-    worst = np.flatnonzero(allowed_misses(scenario) < 1)[loads.argmax()]
-    reached = 1 - loads.max() * allowed_misses(scenario)[worst]
-    raise InputError(
-        f"{target_names(scenario)[worst]} cannot be met within {_limits(scenario)}: the nearest policy, "
-        f"{grid.policy(nearest)}, reaches {reached:.2%}. Lower the target, or loosen a limit"
-    )
-
-
-def _if_it_pays(grid: Grid, point: Ints, saving: float) -> Found:
-    return Found(grid.policy(point)) if saving > 0 or grid.scenario.needs_stock else _no_stock(grid.scenario)
-
-
-def _no_stock(scenario: Scenario) -> Found:
-    """The answer for an empty shelf, unless that is out of the question."""
-    if scenario.needs_stock:
-        raise InputError(f"every policy within {_limits(scenario)} can stall; allow more stock")
-    if scenario.has_backorders:
-        raise InputError(
-            'with when_short = "wait" it is cheapest never to deliver, because waiting longer costs nothing; '
-            "give backorder_cost or min_fill_rate"
-        )
-    return Found(None)
-
-
-def _limits(scenario: Scenario) -> str:
-    given = ((name, getattr(scenario, name)) for name in LIMITS)
-    return " and ".join(f"{name} = {quantity_text(value)}" for name, value in given if value is not None)

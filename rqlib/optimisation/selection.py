@@ -24,7 +24,8 @@ _WORTH_A_RUN = 1 / 4  # of the length so far
 class Selected:
     """The places of the policies that remain, with the chosen one first, and their estimates.
 
-    `doubt` is the share of the cost that another of them may yet save.
+    `doubt` is the share of the cost that another of them may yet save. It is infinite if none is sure to
+    meet the targets, and yet one may.
     """
 
     places: Ints
@@ -64,7 +65,7 @@ def _rivals(estimates: Estimates, leader: int) -> tuple[Ints, float]:
     """The policies that stay in, and the most that one may save, discounted if it seems to miss a target."""
     possible = estimates.worst_loads(-SURE) <= 1
     if estimates.worst_loads(SURE)[leader] > 1:
-        return np.flatnonzero(possible), float(possible.any())
+        return np.flatnonzero(possible), np.inf if possible.any() else 0.0
     saving, errors = estimates.means[leader] - estimates.means, estimates.errors(estimates.costs[leader])
     stays = possible & (saving + _CLEAR * errors > 0)
     slack = ((1 - estimates.mean_loads) / estimates.load_errors).min(axis=1, initial=0)

@@ -95,6 +95,7 @@ def certificate_lines(optimum: Optimum) -> list[str]:
     """A paragraph on the certificate, if there is one. The bound is rounded down, so that it stays true."""
     if not (isinstance(optimum, CertifiedOptimum) and (found := optimum.certificate)):
         return []
+    gap = (optimum.cost - found.lower_bound) / (optimum.cost or 1)
     bound = Context(prec=5, rounding=ROUND_FLOOR).create_decimal(found.lower_bound)
     how = (
         "by exact costs and proved bounds"
@@ -103,7 +104,7 @@ def certificate_lines(optimum: Optimum) -> list[str]:
     )
     return [
         f"No allowed policy with Q and r in multiples of {quantity_text(found.step)} costs less than "
-        f"{bound:,f} a day, {how}.\nThat is {1 - found.lower_bound / optimum.cost:.2%} below the policy "
+        f"{bound:,f} a day, {how}.\nThat is {gap:.2%} below the policy "
         f"found. {found.policies:,} policies were evaluated, and a bound rules out the rest."
     ]
 
