@@ -136,10 +136,10 @@ def _ranked(grid: Grid, sampler: Sampler, simple: Ints, settings: Settings) -> t
 
 
 def _if_shortages_are_rare(grid: Grid, sampler: Sampler, cost: float, settings: Settings) -> list[Ints]:
-    """A policy to prefer unless simulation shows a better, if the budget pays for only a few shortages.
+    """Policies to prefer unless simulation shows a better, if the budget pays for only a few shortages.
 
     When they are that rare it matters little whether the customer waits, and that has an exact optimum.
-    With a random lead time it has none, and the gamma heuristic stands in.
+    With a random lead time it has none, and simple policies with enough safety stock stand in.
     """
     scenario = grid.scenario
     needed = _SHORTAGES * sampler.one_shortage / (settings.tolerance * cost * sampler.cycle)
@@ -147,4 +147,4 @@ def _if_shortages_are_rare(grid: Grid, sampler: Sampler, cost: float, settings: 
         return []
     waiting = tuple(replace(customer, when_short="wait") for customer in scenario.customers)
     best = global_optimum(replace(grid, scenario=replace(scenario, customers=waiting)))
-    return [best.point] if best else list(starts.simple_points(grid)[:1])
+    return [best.point] if best else list(starts.safe_points(grid))

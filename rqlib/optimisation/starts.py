@@ -28,7 +28,7 @@ def simple_lot(scenario: Scenario) -> float:
 
 
 def simple_points(grid: Grid) -> Ints:
-    """The heuristics' policies, the safest first, and the simple lot with each safety factor.
+    """The heuristics' policies, in this order, and the simple lot with each safety factor.
 
     Where both do not fit under max_stock, there is one policy that gives up r and one that gives up Q.
     """
@@ -40,6 +40,13 @@ def simple_points(grid: Grid) -> Ints:
     for r in demand_to_cover(scenario)[0] + SAFETY_FACTORS * spread(scenario):
         rows += [(Q, r) for Q in (simple_lot(scenario), min(simple_lot(scenario), room(scenario) - r))]
     return grid.allowed(grid.counted(np.array(rows)))
+
+
+def safe_points(grid: Grid) -> Ints:
+    """The simple policies by rising r, from the lower of the gamma and the normal heuristic's."""
+    simple = simple_points(grid)
+    safe = simple[simple[:, 1] >= simple[:2, 1].min(initial=np.iinfo(np.int64).max)]
+    return safe[np.argsort(safe[:, 1], kind="stable")]
 
 
 def room(scenario: Scenario) -> float:
