@@ -14,7 +14,7 @@ from rqlib.model.result import Progress, no_progress
 from rqlib.optimisation.sampler import SURE, Estimates, Sampler
 from rqlib.optimisation.settings import Settings
 
-_CLEAR = 2.0  # standard errors of a difference in cost
+_CLEAR = 2.0  # standard errors by which a policy must be cheaper to displace an earlier one
 _PREFERENCE = 1 / 3  # of the tolerance, by which an earlier policy may be dearer besides
 _REPLICATIONS, _LEAST_CYCLES = 32, 256  # enough for control variates, and 8 cycles for each
 _WORTH_A_RUN = 1 / 4  # of the length so far
@@ -67,7 +67,7 @@ def _rivals(estimates: Estimates, leader: int) -> tuple[Ints, float]:
     if estimates.worst_loads(SURE)[leader] > 1:
         return np.flatnonzero(possible), np.inf if possible.any() else 0.0
     saving, errors = estimates.means[leader] - estimates.means, estimates.errors(estimates.costs[leader])
-    stays = possible & (saving + _CLEAR * errors > 0)
+    stays = possible & (saving + SURE * errors > 0)
     slack = ((1 - estimates.mean_loads) / estimates.load_errors).min(axis=1, initial=0)
     hopes = (saving + errors) * 2 * ndtr(slack) * stays / estimates.means[leader]
     # The leader may yet prove to miss a target, and then a safer policy must be left to turn to.

@@ -16,7 +16,7 @@ class Settings:
     exact: bool = False  # whether a simulated choice is polished by the exact method, where that applies
 
 
-THOROUGH = Settings(budget=6.0, tolerance=0.0015, noise=0.003, size=128, exact=True)
+THOROUGH = Settings(budget=7.5, tolerance=0.0012, noise=0.002, size=128, exact=True)
 # For hundreds of optima that are published.
 STEADY = Settings(budget=0.25, tolerance=0.002, noise=0.003)
 # For hundreds of searches at a time, whose inputs or use are far less precise than this.
