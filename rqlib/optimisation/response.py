@@ -18,7 +18,6 @@ _RADIUS = 3.5  # in standard deviations of the survivors, so that the rise of th
 _LEAST_STEPS = 1.5  # so that it holds three values of each, as a quadratic needs
 _EDGE = 0.85  # of the radius
 _LENGTHS = (0.25, 1, 1)  # of the runs, as shares of `fit_cycles`
-_BUDGET_SHARE, _SMOOTH_SHARE = 1 / 20, 1 / 2  # for one run; a smoothed choice leaves little to selection
 _TRIED = 30  # points at which a fit is read, for each that is simulated
 # The fit misses a load by about its standard error. A policy is proposed for each of these multiples of it.
 _MARGINS = np.array(
@@ -29,8 +28,7 @@ _MARGINS = np.array(
 def fit_cycles(sampler: Sampler, population: Population, settings: Settings) -> float:
     """The length of a run that brings the noise down to what the settings ask for, if the budget allows."""
     wanted = population.cycles * max(population.noise / settings.noise, 1) ** 2
-    share = _SMOOTH_SHARE if settings.smoothing else _BUDGET_SHARE
-    return min(wanted, sampler.cycles_for(share * settings.budget, settings.size))
+    return min(wanted, sampler.cycles_for(settings.fitting * settings.budget, settings.size))
 
 
 def fitted_optima(

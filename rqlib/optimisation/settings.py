@@ -10,6 +10,7 @@ class Settings:
     noise: (
         float  # the standard error, as a share of the cost, of the runs that a response surface is fitted to
     )
+    fitting: float = 0.05  # the most of the budget for one such run; a target needs the rest for selection
     size: int = 64  # policies simulated at a time; the kernel takes them in groups of 64
     generations: int = 40  # the most, of differential evolution
     smoothing: float = 0.0  # if given, the response surface spans this share of Q, and so ignores small dips
@@ -18,9 +19,9 @@ class Settings:
 
 THOROUGH = Settings(budget=7.5, tolerance=0.0012, noise=0.002, size=128, exact=True)
 # For hundreds of optima that are published.
-STEADY = Settings(budget=0.25, tolerance=0.002, noise=0.003)
+STEADY = Settings(budget=0.35, tolerance=0.004, noise=0.0015, fitting=0.25)
 # For hundreds of searches at a time, whose inputs or use are far less precise than this.
 QUICK = Settings(budget=0.08, tolerance=0.005, noise=0.01)
 # For a log. Its own order sizes put dips in the cost that the next months will not repeat, and a policy that
 # chased them would vary with the seed.
-SMOOTH = Settings(budget=0.17, tolerance=0.03, noise=0.0015, generations=1, smoothing=0.35)
+SMOOTH = Settings(budget=0.17, tolerance=0.03, noise=0.0015, fitting=0.5, generations=1, smoothing=0.35)

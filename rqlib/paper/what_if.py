@@ -17,6 +17,7 @@ from rqlib.optimisation.search import cheapest_policy
 from rqlib.optimisation.settings import STEADY
 from rqlib.paper.study import percent_above
 
+_SETTINGS = replace(STEADY, budget=1.5, tolerance=0.002)  # there are few cases, and each is shown
 _REPLICATIONS = 240
 
 
@@ -41,7 +42,7 @@ def what_if(changed: Mapping[str, Scenario], kept: Mapping[str, Policy]) -> pd.D
 
 
 def _row(scenario: Scenario, kept: Mapping[str, Policy]) -> dict[str, float]:
-    best = cheapest_policy(scenario, STEADY)
+    best = cheapest_policy(scenario, _SETTINGS)
     if best is None:
         raise InputError(
             "after this change it is cheapest to keep no stock, so there is no policy to compare"

@@ -8,7 +8,7 @@ from rqlib.model.result import Optimum, Progress, Result, no_progress, part_of
 from rqlib.model.scenario import Scenario, require_scenario
 from rqlib.optimisation.optimize import optimize
 from rqlib.optimisation.search import cheapest_with_reserves
-from rqlib.optimisation.settings import QUICK, THOROUGH, Settings
+from rqlib.optimisation.settings import QUICK, STEADY, THOROUGH, Settings
 from rqlib.rationing.best import PRECISION, BestRule, best_rule
 from rqlib.rationing.scope import NoBestRule, scope_notes
 
@@ -58,7 +58,7 @@ def priority(scenario: Scenario, *, seed: int | None = None, progress: Progress 
 
 def rough_priority(scenario: Scenario, precision: float = 3e-3) -> Comparison:
     """As `priority` but quicker, for pictures: a quick search for reserves, and wider errors."""
-    return compare(scenario, settings=replace(QUICK, tolerance=THOROUGH.tolerance), precision=precision)
+    return compare(scenario, settings=STEADY, precision=precision)
 
 
 def compare(

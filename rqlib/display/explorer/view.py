@@ -13,10 +13,10 @@ from rqlib.model.policy import Policy
 from rqlib.model.result import Result, no_stock_result
 from rqlib.model.scenario import Scenario
 from rqlib.optimisation.search import cheapest_policy
-from rqlib.optimisation.settings import THOROUGH
+from rqlib.optimisation.settings import STEADY
 from rqlib.optimisation.surface import Surface, cost_surface
 
-_SETTINGS = replace(THOROUGH, budget=0.2)
+_SETTINGS = replace(STEADY, budget=0.2, exact=True)
 _MAP_POINTS, _MAP_REPLICATIONS = 20, 4
 
 Range = tuple[float, float]

@@ -32,7 +32,6 @@ def region_figure(scenario: Scenario, optimum: Result, bound: Callable[[float, f
     lots = np.linspace(0, 1.15 * region.lots[1], _SIDE + 1)[1:]
     levels = np.linspace(0, 1.15 * region.levels(np.array(region.lots))[1].max(), _SIDE)
     Q, r = np.meshgrid(lots, levels)
-    # A ceiling above the optimum's cost keeps the bound true on both sides of the outline.
     bounds = Region(scenario, np.inf).lower_bounds(np.column_stack([Q.ravel(), r.ravel()])).reshape(Q.shape)
 
     figure, axes = new_figure()
@@ -41,7 +40,7 @@ def region_figure(scenario: Scenario, optimum: Result, bound: Callable[[float, f
     (best,) = axes.plot(optimum.Q, optimum.r, "*", color=RED, markersize=12, label="The optimum")
     axes.text(
         0.97,
-        0.8,
+        0.88,
         "Every policy out here\nis proved to cost more",
         ha="right",
         color=INK,
