@@ -18,6 +18,7 @@ _RADIUS = 3.5  # in standard deviations of the survivors, so that the rise of th
 _LEAST_STEPS = 1.5  # so that it holds three values of each, as a quadratic needs
 _EDGE = 0.85  # of the radius
 _LENGTHS = (0.25, 1, 1)  # of the runs, as shares of `fit_cycles`
+_BEST_SEEN = 4  # simulated points that are proposed too, in case the cost has a dip that no quadratic shows
 _TRIED = 30  # points at which a fit is read, for each that is simulated
 # The fit misses a load by about its standard error. A policy is proposed for each of these multiples of it.
 _MARGINS = np.array(
@@ -49,7 +50,8 @@ def fitted_optima(
         estimates = sampler.estimate(grid.quantities(points), length * cycles)
         at_points, at_tried = (np.linalg.solve(shape.T, (some - centre).T).T for some in (points, tried))
         costs, best = _read_fit(at_points, estimates, at_tried)
-        centre, proposed = tried[best[0]], np.vstack([tried[best], proposed[:1]])
+        centre, seen = tried[best[0]], points[estimates.ranking(errors=0)[:_BEST_SEEN]]
+        proposed = np.vstack([tried[best], proposed[:1], seen])
         gain = abs(costs[best[0]] / costs[0] - 1)
         if move and (np.linalg.norm(at_tried[best[0]]) < _EDGE or gain < settings.noise):
             break

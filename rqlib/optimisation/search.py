@@ -103,7 +103,9 @@ def _by_simulation(
     progress(0.3)
     cycles = fit_cycles(sampler, population, settings)
     proposed = fitted_optima(grid, sampler, population, cycles, settings, random)
-    trusted = _if_shortages_are_rare(grid, sampler, population.estimates.means[0], settings)
+    # Selection leaves the first of these only on evidence. So reserves must show that they pay.
+    best_cost = population.estimates.means[0]
+    trusted = list(simple[:1]) if grid.classes else _if_shortages_are_rare(grid, sampler, best_cost, settings)
     points = grid.allowed(
         np.vstack([*trusted, proposed, population.points, population.outliers, simple[:_SIMPLE_KEPT]])
     )

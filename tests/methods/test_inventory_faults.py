@@ -83,7 +83,7 @@ def test_an_argument_that_cannot_apply_is_refused_or_reported():
     with pytest.raises(InputError, match="leave out replications"):
         evaluate(one_type(), Policy(15, 6), method="exact", replications=10)
     assert "seed went unused" in evaluate(one_type(), Policy(15, 6), seed=3).notes[0]
-    assert evaluate(one_type(), Policy(1, 7), replications=7).replications == 7
+    assert evaluate(one_type(), Policy(2, 7), replications=7).replications == 7
     assert "ignores review_period" in solve(one_type(review_period=1)).notes[0]
     assert solve(one_type(review_period=1), "gamma").r > solve(one_type(), "gamma").r
 

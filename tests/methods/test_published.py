@@ -93,9 +93,11 @@ def stock_on(trace, days):
 def test_the_backorder_optimum():
     """The documented example of stockpyl 1.0.2 for Poisson demand: Q = 5 and r = 3 cost 107.9236."""
     scenario = one_type(rate=1.5, shortage_cost=0, ordering_cost=100, holding_cost=20)
-    optimum = optimize(replace(with_customers(scenario, when_short="wait"), backorder_cost=150))
+    scenario = replace(with_customers(scenario, when_short="wait"), backorder_cost=150)
+    optimum, simulated = optimize(scenario), evaluate(scenario, Policy(5, 3), method="simulation")
     assert (optimum.Q, optimum.r) == (5, 3)
-    assert optimum.cost == pytest.approx(107.9236, abs=sampling_tolerance(optimum))
+    assert optimum.cost == pytest.approx(107.9236, abs=5e-5)
+    assert simulated.cost == pytest.approx(107.9236, abs=sampling_tolerance(simulated))
     assert optimum.backorders > 0
 
 

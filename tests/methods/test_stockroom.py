@@ -86,10 +86,13 @@ def test_a_reserve_moves_service_to_the_others():
         (replace(PAPER, lead_time={"distribution": "gamma", "mean": 5, "sd": 2}), False),
         (replace(PAPER, reorder="up_to"), False),
         (with_customers(PAPER, when_short="partial"), False),
-        (with_customers(PAPER, when_short="wait"), False),
+        (
+            replace(PAPER, customers=[PAPER.customers[0], replace(PAPER.customers[1], when_short="wait")]),
+            False,
+        ),
     ],
 )
-def test_the_exact_method_is_used_only_under_the_papers_rules(scenario, exact):
+def test_the_exact_method_is_used_only_where_it_applies(scenario, exact):
     if exact:
         assert evaluate(scenario, BEST).cost == evaluate(PAPER, BEST).cost
     else:
