@@ -66,10 +66,10 @@ def _rivals(estimates: Estimates, leader: int) -> tuple[Ints, float]:
     possible = estimates.worst_loads(-SURE) <= 1
     if estimates.worst_loads(SURE)[leader] > 1:
         return np.flatnonzero(possible), np.inf if possible.any() else 0.0
-    saving, errors = estimates.means[leader] - estimates.means, estimates.errors(estimates.costs[leader])
-    stays = possible & (saving + SURE * errors > 0)
+    means, errors = estimates.means, estimates.errors(estimates.costs[leader])
     slack = ((1 - estimates.mean_loads) / estimates.load_errors).min(axis=1, initial=0)
-    hopes = (saving + errors) * 2 * ndtr(slack) * stays / estimates.means[leader]
-    # The leader may yet prove to miss a target, and then a safer policy must be left to turn to.
-    stays[estimates.ranking(2 * SURE)[0]] = True
-    return np.flatnonzero(stays), float(hopes.max())
+    hopes = (means[leader] - means + errors) * 2 * ndtr(slack) * possible / means[leader]
+    # The leader may yet miss a target. So a policy leaves for its cost only beside one that will not.
+    safe = leader if estimates.worst_loads(2 * SURE)[leader] <= 1 else estimates.ranking(2 * SURE)[0]
+    ceiling = means[safe] + SURE * estimates.errors(estimates.costs[safe])
+    return np.flatnonzero(possible & (means < ceiling)), float(hopes.max())

@@ -34,8 +34,9 @@ def test_the_judge_can_fail():
     assert judge(scenario, np.array([26.0, 29]), None, 1e6).missed
 
 
-def test_two_packs_lose_to_four_although_three_are_dearer_than_either():
-    assert search(stockroom(1, 67), settings=BRIEF).policy.Q == 4 * 793
+@pytest.mark.parametrize("seed", range(4))
+def test_it_finds_the_cheaper_of_two_minima_that_are_far_apart(seed):
+    assert search(stockroom(1, 67).simulated_with(seed=seed), settings=BRIEF).policy.Q == 4 * 793
 
 
 def test_targets_without_shortage_costs_are_within_reach():
