@@ -38,7 +38,7 @@ _MOST_EXACT = 800  # likewise, with exact costs
 _AT_A_TIME = 4_096  # policies, which keeps memory small
 
 
-class NoCertificate(Exception):
+class NoCertificate(InputError):
     """The message says why."""
 
 
@@ -61,10 +61,7 @@ def certify(
     for step in _steps(scenario, optimum.Q):
         policies = _lattice(region, step)
         if policies is not None and sampler.cycles_for(budget, len(policies) + 1) > _STAGES * _FIRST_CYCLES:
-            try:
-                bound, simulated = _least_limit(sampler, policies, optimum.cost, budget, progress)
-            except InputError as limit:
-                raise NoCertificate(f"some policies cannot be simulated: {limit}") from None
+            bound, simulated = _least_limit(sampler, policies, optimum.cost, budget, progress)
             confidence = CONFIDENCE if simulated else 1
             return Certificate(lower_bound=bound, confidence=confidence, step=step, policies=len(policies))
     raise NoCertificate(f"too many policies in steps of {quantity_text(step)} would have to be simulated")

@@ -50,7 +50,7 @@ def optimize(
     optimum = _optimum(scenario, part_of(progress, 0, 0.3))
     try:
         found = certificate.certify(scenario, optimum, progress=part_of(progress, 0.3, 0.7))
-    except certificate.NoCertificate as reason:
+    except InputError as reason:  # the optimum stands, even if a limit of the simulator stops its certificate
         found, optimum = None, replace(optimum, notes=(*optimum.notes, f"No certificate, because {reason}."))
     return CertifiedOptimum(**vars(optimum), certificate=found)
 
@@ -65,8 +65,9 @@ def _optimum(scenario: Scenario, progress: Progress) -> Optimum:
             policies[name] = usable_policy(scenario, name, scenario.unit)
         except InputError:
             notes.append(f"The {name} heuristic gives no policy here: its Q is not positive.")
-    seconds = {policy: _FOR_A_HEURISTIC for policy in policies.values() if policy != found.policy}
-    seconds = dict.fromkeys(policies.values(), _FOR_THE_BEST) | seconds
+    seconds = {
+        each: _FOR_THE_BEST if each == found.policy else _FOR_A_HEURISTIC for each in policies.values()
+    }
     assessed = assess(
         scenario, list(policies.values()), seconds=seconds, progress=part_of(progress, 0.8, 0.2)
     )

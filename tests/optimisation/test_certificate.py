@@ -56,6 +56,7 @@ def test_simulated_bounds_fail_no_more_often_than_they_state(monkeypatch):
     [
         (one_type(shortage_cost=0.5), "keeping no stock"),
         (replace(paper_scenario(), ordering_cost=0.01, review_period=1), "too many policies"),
+        (with_customers(paper_scenario(), when_short="wait", min_fill_rate=1 - 1e-7), "too rare to simulate"),
     ],
 )
 def test_without_a_certificate_a_note_says_why(scenario, why):
