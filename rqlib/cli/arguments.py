@@ -69,7 +69,7 @@ def parser() -> argparse.ArgumentParser:
 
     optimize = command("optimize", "Find the cheapest policy, and set the heuristics' beside it", *scenario)
     optimize.add_argument(
-        "--certify", action="store_true", help="also bound the cost of all other policies from below"
+        "--certify", action="store_true", help="also give a lower bound on the policies of a fine grid"
     )
     priority = command("priority", "Compare equal priority with reserves and with the best rule", *scenario)
     for added in (evaluate, optimize, priority):
